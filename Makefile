@@ -1,0 +1,33 @@
+PYTHON ?= python3
+BIN := $(CURDIR)/.venv/bin
+READY := .venv/.ready
+# Notebook kernels start as "python", which must be ours.
+export PATH := $(BIN):$(PATH)
+
+.PHONY: book test lab lint notebooks clean
+
+book: $(READY)
+	"$(BIN)/jupyter-book" build . --all --warningiserror --keep-going
+	@echo "Open $(CURDIR)/_build/html/index.html in a browser."
+
+test: $(READY)
+	"$(BIN)/pytest" -n auto
+
+lab: $(READY)
+	"$(BIN)/jupyter" lab book
+
+lint: $(READY)
+	"$(BIN)/ruff" check .
+	"$(BIN)/ruff" format --check .
+	"$(BIN)/mypy"
+
+notebooks: $(READY)
+	"$(BIN)/python" book/_tools/refresh.py
+
+clean:
+	rm -rf _build
+
+$(READY): requirements.txt pyproject.toml
+	test -x .venv/bin/python || $(PYTHON) -m venv .venv
+	"$(BIN)/python" -m pip install --quiet -r requirements.txt -e .
+	touch $@

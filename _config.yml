@@ -1,0 +1,41 @@
+title: censcop
+author: The censcop developers
+copyright: "2026"
+only_build_toc_files: true
+exclude_patterns: [".*", "_build", "**.ipynb_checkpoints"]
+
+execute:
+  execute_notebooks: force
+  timeout: 600
+  stderr_output: error
+
+parse:
+  myst_enable_extensions: [amsmath, colon_fence, deflist, dollarmath, substitution]
+
+html:
+  home_page_in_navbar: false
+
+launch_buttons:
+  binderhub_url: ""
+
+sphinx:
+  recursive_update: true
+  extra_extensions:
+    - sphinx.ext.autodoc
+    - sphinx.ext.napoleon
+    - sphinx_exercise
+    - sphinx-mathjax-offline
+  local_extensions:
+    censcop_book: book/_ext
+  config:
+    autodoc_member_order: bysource
+    autodoc_typehints: none
+    default_role: code
+    html_static_path: [book/_static]
+    html_theme_options:
+      # The theme's second search box steals the menu button's handler, which leaves phones with no chapter list.
+      navbar_persistent: []
+      use_download_button: true
+    myst_heading_anchors: 3
+    nb_execution_raise_on_error: true
+    nb_merge_streams: true

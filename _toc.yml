@@ -1,0 +1,17 @@
+format: jb-book
+root: book/index
+parts:
+  - caption: Chapters
+    chapters:
+      - file: book/01-introduction
+      - file: book/02-preliminaries
+      - file: book/04-one-censored
+      - file: book/05-both-censored
+  - caption: Appendices
+    chapters:
+      - file: book/reference/index
+        sections:
+          - file: book/reference/data
+          - file: book/reference/copulas
+          - file: book/reference/estimators
+          - file: book/reference/tools

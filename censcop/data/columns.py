@@ -1,0 +1,77 @@
+"""Turning what a user passes into checked, read-only columns."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from ..errors import DataError, listing, name_rows
+from ..numerics import Array, frozen
+
+
+def _as_number(value: Any) -> float | None:
+    """NaN for a missing value, and None for something that is no number at all."""
+    if value is None or type(value).__name__ in ("NAType", "NaTType"):
+        return np.nan
+    try:
+        return float(value)
+    except (TypeError, ValueError):
+        return None
+
+
+def numbers(name: str, values: Any, like: tuple[str, Array] | None = None) -> Array:
+    """A finite column of floats, as long as the column `like`."""
+    try:
+        raw = np.asarray(values)
+    except ValueError:
+        raw = np.empty((0, 0))
+    if raw.ndim != 1:
+        raise DataError(f"{name} must be one column, with one value for each subject, such as a list or a 1-D array.")
+    if like is not None and len(raw) != len(like[1]):
+        raise DataError(
+            f"{name} has {len(raw)} rows but {like[0]} has {len(like[1])}. "
+            "Give one value for each subject in every column."
+        )
+    if not len(raw):
+        raise DataError(f"{name} has no rows. Check the selection that produced it.")
+    if raw.dtype.kind in "Mm":
+        raise DataError(
+            f"{name} holds dates or durations. Convert them to a number of days since each subject's start."
+        )
+    if raw.dtype.kind in "biuf":
+        column = raw.astype(float)
+    else:
+        parsed = [_as_number(value) for value in raw.tolist()]
+        if (text := np.array([value is None for value in parsed])).any():
+            found = listing(repr(value) for value in raw[text].tolist())
+            raise DataError(f"{name} is not a number in {name_rows(text)}: {found}. Recode these values as numbers.")
+        column = np.array(parsed)
+    if np.ma.is_masked(values):
+        column[np.ma.getmaskarray(values)] = np.nan
+    if (missing := np.isnan(column)).any():
+        raise DataError(f"{name} is missing (NaN) in {name_rows(missing)}. Fill these in, or remove those subjects.")
+    if (infinite := np.isinf(column)).any():
+        raise DataError(
+            f"{name} is infinite in {name_rows(infinite)}. "
+            "If the event was never seen, give the last time of observation and an event flag of 0."
+        )
+    return frozen(column)
+
+
+def flags(name: str, values: Any, like: tuple[str, Array]) -> Array:
+    """A column of 1 for observed and 0 for censored. No column means that nothing is censored."""
+    if values is None:
+        return frozen(np.ones(len(like[1]), dtype=int))
+    column = numbers(name, values, like)
+    if (other := (column != 0) & (column != 1)).any():
+        remedy = (
+            f"These flags look coded 1/2. If 2 means the event, as in R, pass {name} == 2."
+            if set(np.unique(column)) <= {1, 2}
+            else f"Pass a comparison, such as {name} == 1."
+        )
+        raise DataError(
+            f"{name} must be 1 for observed and 0 for censored, but it is "
+            f"{listing(f'{value:g}' for value in np.unique(column[other]))} in {name_rows(other)}. {remedy}"
+        )
+    return frozen(column.astype(int))

@@ -1,0 +1,69 @@
+"""Classic data sets. Their sources and licences are in `CREDITS.md`, beside the files."""
+
+from __future__ import annotations
+
+from importlib import resources
+
+import numpy as np
+
+from ..errors import check_choice
+from ..numerics import Array
+from .pairs import Pairs
+
+__all__ = ["kidney", "loss_alae", "retinopathy", "stanford"]
+
+
+def _load(name: str) -> Array:
+    with (resources.files(__package__) / "files" / f"{name}.csv").open(encoding="utf-8") as file:
+        return np.loadtxt(file, delimiter=",", skiprows=1, unpack=True)
+
+
+def stanford() -> Pairs:
+    """Age at transplant (x, years) and survival (y, days) of Stanford heart transplant patients.
+
+    These are the 157 patients of Miller and Halpern (1982) whose tissue typing was complete.
+
+    >>> cc.datasets.stanford()
+    157 pairs
+      age (years)      12 to 64, all observed
+      survival (days)  0.5 to 3,695, 55 censored (35%)
+      censoring        survival (days) only
+    """
+    age, time, event = _load("stanford")
+    return Pairs(age, time, y_event=event, names=("age (years)", "survival (days)"))
+
+
+def kidney() -> Pairs:
+    """Days to infection of a first (x) and a second (y) catheter, in dialysis patients (McGilchrist and Aisbett 1991).
+
+    >>> len(cc.datasets.kidney())
+    38
+    """
+    return Pairs(*_load("kidney"), names=("first infection (days)", "second infection (days)"))
+
+
+def retinopathy(onset: str | None = None) -> Pairs:
+    """Months to severe loss of vision in the laser-treated (x) and the untreated (y) eye of diabetic patients.
+
+    From the Diabetic Retinopathy Study (Huster, Brookmeyer and Self 1989). `onset` of diabetes is ``"adult"``,
+    ``"juvenile"`` or None for both.
+
+    >>> adults = cc.datasets.retinopathy("adult")
+    >>> len(adults), adults.censoring
+    (83, 'common')
+    """
+    *columns, adult = _load("retinopathy")
+    data = Pairs(*columns, names=("treated eye (months)", "untreated eye (months)"))
+    return data if onset is None else data[adult == (check_choice("onset", onset, ("adult", "juvenile")) == "adult")]
+
+
+def loss_alae() -> Pairs:
+    """Loss (x) and allocated expenses (y) of liability claims, in US dollars (Frees and Valdez 1998).
+
+    A loss that reached the policy's limit is censored.
+
+    >>> claims = cc.datasets.loss_alae()
+    >>> len(claims), int((claims.x_event == 0).sum())
+    (1500, 34)
+    """
+    return Pairs(*_load("loss_alae"), names=("loss (USD)", "expenses (USD)"))

@@ -1,0 +1,167 @@
+"""Two variables measured on each subject, either or both censored."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import style
+from ..copulas import Copula
+from ..errors import DataError, check_choice, name_rows
+from ..numerics import Array
+from ..results import Summary
+from .base import Data, describe_column
+from .columns import flags, numbers
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def side_signs(side: Any) -> tuple[int, int]:
+    """+1 for a variable censored on the right and -1 for one censored on the left."""
+    sides = side if isinstance(side, tuple | list) and len(side) == 2 else (side, side)
+    first, second = (1 if check_choice("side", s, ("right", "left")) == "right" else -1 for s in sides)
+    return first, second
+
+
+def on_x_clock(x: Array, y: Array, offset: Any) -> tuple[Array, Array]:
+    """x and y - offset, rounded just enough that the subtraction breaks no tie."""
+    if offset is None:
+        return x, y
+    digits = 11 - int(np.log10(max(np.abs(x).max(), np.abs(y).max(), 1e-290)))
+    grid = 10.0**digits
+    # An irrational shift keeps decimal data away from the points at which rounding flips.
+    return np.floor(x * grid + np.pi / 7) / grid, np.floor((y - offset) * grid + np.pi / 7) / grid
+
+
+class Pairs(Data):
+    """Two variables for each subject. Either or both may be censored.
+
+    Parameters
+    ----------
+    x, y
+        The values seen: the true value, or the point at which it was censored. They may be negative.
+    x_event, y_event
+        1 for observed and 0 for censored. Leave one out if that variable is never censored.
+    censoring
+        How the two censoring times are related: ``"independent"``; ``"common"``, one time for both; ``"dependent"``,
+        in some unknown way; or the copula that joins their survival functions. ``"auto"`` takes ``"common"`` if some
+        subject is censored in both variables and no row contradicts a common time, else ``"independent"``. The
+        attribute holds the scheme chosen.
+    side
+        ``"right"`` if a censored value is a lower bound, ``"left"`` if it is an upper bound (a detection limit), or
+        one side for each variable.
+    offset
+        With common censoring, y is censored at C + offset when x is censored at C. One number, or one for each row.
+    names
+        Labels for summaries and plots. The default is the columns' own names, if they have any.
+
+    Examples
+    --------
+    >>> cc.Pairs([5, 8, 8, 12], [7, 3, 8, 9], x_event=[1, 0, 0, 1], y_event=[0, 1, 0, 1])
+    4 pairs
+      x          5 to 12, 2 censored (50%)
+      y          3 to 9, 2 censored (50%)
+      censoring  one common time (as the rows show)
+    """
+
+    _columns = ("x", "y", "x_event", "y_event", "offset")
+
+    x: Array
+    y: Array
+    x_event: Array
+    y_event: Array
+    censoring: str | Copula
+    side: str | tuple[str, str]
+    offset: float | Array | None
+    _detected: bool
+
+    def __init__(
+        self,
+        x: ArrayLike,
+        y: ArrayLike,
+        x_event: ArrayLike | None = None,
+        y_event: ArrayLike | None = None,
+        *,
+        censoring: str | Copula = "auto",
+        side: str | tuple[str, str] = "right",
+        offset: ArrayLike | None = None,
+        names: tuple[str, str] | None = None,
+    ) -> None:
+        like = ("x", numbers("x", x))
+        side_signs(side)
+        if offset is not None:
+            offset = float(numbers("offset", [offset])[0]) if np.ndim(offset) == 0 else numbers("offset", offset, like)
+        self._store(x=like[1], y=numbers("y", y, like), offset=offset)
+        self._store(x_event=flags("x_event", x_event, like), y_event=flags("y_event", y_event, like))
+        self._store(side=side if isinstance(side, str) else tuple(side))
+        self._store(censoring=self._settle_scheme(censoring), _detected=censoring == "auto" and offset is None)
+        self._store_names(names, x, y)
+
+    @property
+    def _signs(self) -> tuple[int, int]:
+        return side_signs(self.side)
+
+    @property
+    def _complete(self) -> bool:
+        return bool(self.x_event.all() and self.y_event.all())
+
+    def _against_common_time(self) -> Array:
+        """Rows in which one variable was followed past the time at which the other was censored."""
+        x, y = on_x_clock(self.x, self.y, self.offset)
+        lead = self._signs[0] * (y - x)
+        slack = 0.0 if self.offset is None else 1e-9 * np.abs(x).max()
+        return ((self.x_event == 0) & (lead > slack)) | ((self.y_event == 0) & (lead < -slack))
+
+    def _settle_scheme(self, censoring: str | Copula) -> str | Copula:
+        if not isinstance(censoring, Copula):
+            check_choice("censoring", censoring, ("auto", "independent", "common", "dependent"))
+        if self.offset is not None and censoring not in ("auto", "common"):
+            raise DataError("An offset describes one common censoring time. Use censoring='common', or no offset.")
+        same_side = self._signs[0] == self._signs[1]
+        if censoring == "auto" and self.offset is None:
+            shown = ((self.x_event == 0) & (self.y_event == 0)).any() and not self._against_common_time().any()
+            return "common" if same_side and shown else "independent"
+        if censoring in ("auto", "common"):
+            if not same_side:
+                raise DataError("One time cannot censor x and y on opposite sides. Use censoring='independent'.")
+            if (against := self._against_common_time()).any():
+                raise DataError(
+                    f"x and y cannot share one censoring time: in {name_rows(against)}, one was followed past the "
+                    "time at which the other was censored. Give the right offset, or use censoring='independent' "
+                    "or 'dependent'."
+                )
+            return "common"
+        return censoring
+
+    def _describe_censoring(self) -> str:
+        censored = [name for name, event in zip(self.names, (self.x_event, self.y_event)) if not event.all()]
+        if len(censored) < 2 and self.censoring != "common":
+            return f"{censored[0]} only" if censored else "none"
+        if isinstance(self.censoring, Copula):
+            return f"times joined by {self.censoring!r}"
+        if self.censoring != "common":
+            return f"{self.censoring} times" + (" (assumed)" if self._detected else "")
+        if self.offset is not None:
+            return "one common time, with " + ("known offsets" if np.ndim(self.offset) else f"offset {self.offset:.4g}")
+        return "one common time" + (" (as the rows show)" if self._detected else "")
+
+    def _summary(self) -> Summary:
+        columns = zip(self.names, (self.x, self.y), (self.x_event, self.y_event), self._signs)
+        rows = [(name, describe_column(t, e, "censored" if s > 0 else "left-censored")) for name, t, e, s in columns]
+        return Summary(f"{len(self):,} pairs", [*rows, ("censoring", self._describe_censoring())])
+
+    def plot(self, ax: Axes | None = None, legend: bool = True) -> Axes:
+        """A scatter plot. A censored subject is an open triangle that points to where the true values lie."""
+        ax = style.axes(ax, *self.names)
+        for hide_x, hide_y, label in (
+            (0, 0, "observed"), (1, 0, "x censored"), (0, 1, "y censored"), (1, 1, "both censored")
+        ):  # fmt: skip
+            rows = (self.x_event != hide_x) & (self.y_event != hide_y)
+            direction = (hide_x * self._signs[0], hide_y * self._signs[1])
+            style.mark_points(ax, self.x[rows], self.y[rows], direction, label)
+        if legend and not self._complete:
+            ax.legend(loc="upper right", handletextpad=0.2)
+        return ax

@@ -1,0 +1,68 @@
+"""The package's error, and the phrases that its messages share."""
+
+from __future__ import annotations
+
+import difflib
+from collections.abc import Iterable
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+
+_ROWS_SHOWN = 5
+
+
+class DataError(ValueError):
+    """Input that cannot be analysed as asked. The message says where the trouble is and what to do.
+
+    >>> cc.Pairs([1, 2, 3], [4, 5])
+    Traceback (most recent call last):
+    censcop.DataError: y has 2 rows but x has 3. Give one value for each subject in every column.
+    """
+
+    __module__ = "censcop"
+
+
+def listing(items: Iterable[Any]) -> str:
+    """The first few items, and a count of the rest."""
+    items = list(items)
+    shown = ", ".join(str(item) for item in items[:_ROWS_SHOWN])
+    return shown if len(items) <= _ROWS_SHOWN else f"{shown} and {len(items) - _ROWS_SHOWN} more"
+
+
+def name_rows(mask: np.ndarray) -> str:
+    rows = np.flatnonzero(mask)
+    return f"row{'s' if len(rows) > 1 else ''} {listing(rows)} (counting from 0)"
+
+
+def did_you_mean(word: Any, known: Iterable[str]) -> str:
+    close = difflib.get_close_matches(str(word).lower(), list(known), n=1)
+    return f" Did you mean {close[0]!r}?" if close else ""
+
+
+def check_choice(argument: str, value: Any, choices: Iterable[str]) -> str:
+    choices = list(choices)
+    if isinstance(value, str) and value in choices:
+        return value
+    raise DataError(
+        f"{argument}={value!r} is not available here.{did_you_mean(value, choices)} Choose from: {', '.join(choices)}."
+    )
+
+
+def check_count(argument: str, value: Any, minimum: int = 1) -> int:
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < minimum:
+        raise DataError(f"{argument} must be a whole number, at least {minimum}; got {value!r}.")
+    return int(value)
+
+
+def check_options(owner: str, given: Iterable[str], allowed: Iterable[str]) -> None:
+    allowed = list(allowed)
+    for option in given:
+        if option not in allowed:
+            takes = f"Its options are: {', '.join(allowed)}." if allowed else "It has none of its own."
+            raise DataError(f"{owner} has no option {option!r}. {takes}")
+
+
+def check_size(what: str, n: int, limit: int, instead: str) -> None:
+    if n > limit:
+        raise DataError(f"{what} is limited to {limit:,} rows, and these data have {n:,}. {instead}")

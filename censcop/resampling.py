@@ -1,0 +1,136 @@
+"""The jackknife and the bootstrap of whole rows, with their seeds and progress bars."""
+
+from __future__ import annotations
+
+import os
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, TypeVar
+
+import numpy as np
+
+from .errors import DataError
+from .numerics import Array
+from .results import Interval, Summarized, percentile_interval, tau_interval
+
+T = TypeVar("T")
+
+_DEFAULT_SEED = 2007
+_PATIENCE_SECONDS = 3.0
+_EXACT_JACKKNIFE_ROWS = 500
+_JACKKNIFE_GROUPS = 250
+
+
+def seed_from(rng: Any) -> int:
+    """A seed drawn now for work done later, so that a result does not depend on when it is asked for."""
+    return int(np.random.default_rng(_DEFAULT_SEED if rng is None else rng).integers(2**63))
+
+
+def progress(items: Iterable[T], label: str, total: int | None = None) -> Iterable[T]:
+    """A bar that appears once the work has lasted a few seconds, if a person is there to see it."""
+    if os.environ.get("TQDM_DISABLE"):
+        return items
+    shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
+    if getattr(shell, "kernel", None) is not None:
+        from tqdm.notebook import tqdm
+    elif sys.stderr is not None and sys.stderr.isatty():
+        from tqdm import tqdm
+    else:
+        return items
+    return tqdm(items, desc=label, total=total, delay=_PATIENCE_SECONDS, leave=False)
+
+
+@dataclass(frozen=True, eq=False)
+class Uncertainty:
+    """The standard error of an estimate of tau, and how it was found."""
+
+    standard_error: float
+    method: str
+    failures: int = 0
+    bootstrap_values: Array | None = None
+
+    def interval(self, estimate: float, confidence_level: float) -> Interval:
+        if self.bootstrap_values is not None:
+            return percentile_interval(self.bootstrap_values, confidence_level)
+        return tau_interval(estimate, self.standard_error, confidence_level)
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class UncertainTau(Summarized):
+    """A result whose standard error and interval for tau are worked out when first asked for."""
+
+    _find_uncertainty: Callable[[], Uncertainty] = field(kw_only=True)
+    #: Whether showing the result should wait for its uncertainty.
+    _quick: bool = field(kw_only=True, default=True)
+
+    @property
+    def _tau(self) -> float:
+        raise NotImplementedError
+
+    @cached_property
+    def _uncertainty(self) -> Uncertainty:
+        return self._find_uncertainty()
+
+    @property
+    def standard_error(self) -> float:
+        """The standard error of tau."""
+        return self._uncertainty.standard_error
+
+    def confidence_interval(self, confidence_level: float = 0.95) -> Interval:
+        """An interval for tau: bootstrap percentiles, or else a normal interval on the scale of atanh(tau)."""
+        return self._uncertainty.interval(self._tau, confidence_level)
+
+    def _describe_uncertainty(self) -> tuple[list[tuple[str, str]], list[str]]:
+        if not self._quick and "_uncertainty" not in vars(self):
+            return [("standard error", "takes a while: ask for .standard_error")], []
+        try:
+            found = self._uncertainty
+        except DataError as error:
+            return [("standard error", "not available")], [str(error)]
+        rows = [("standard error", f"{found.standard_error:.3f} ({found.method})")]
+        notes = [f"{found.failures} of the resamples gave no estimate and were left out."] if found.failures else []
+        if found.standard_error < 1e-12 and found.method != "fixed":
+            notes.append("These data show no variation in tau, so the interval is too narrow.")
+        return [*rows, ("95% interval", str(self.confidence_interval()))], notes
+
+
+def replicate(statistic: Callable[[T], Any], samples: Iterable[T], count: int, label: str) -> tuple[Array, int]:
+    """The statistic on each sample, and the number of samples on which it could not be computed."""
+    values, reason = [], ""
+    for sample in progress(samples, label, count):
+        try:
+            values.append(statistic(sample))
+        except DataError as error:
+            reason = str(error)
+    if len(values) < max(min(2, count), count / 2):
+        raise DataError(f"These data are too few for the {label}: most resamples fail. {reason}")
+    return np.array(values), count - len(values)
+
+
+def bootstrap_rows(n: int, n_resamples: int, seed: int) -> Iterator[Array]:
+    rng = np.random.default_rng(seed)
+    return (rng.integers(n, size=n) for _ in range(n_resamples))
+
+
+def bootstrap(statistic: Callable[[Array], float], n: int, n_resamples: int, seed: int) -> Uncertainty:
+    """`statistic` takes the numbers of the rows to use."""
+    values, failures = replicate(statistic, bootstrap_rows(n, n_resamples, seed), n_resamples, "bootstrap")
+    return Uncertainty(float(values.std(ddof=1)), f"bootstrap, {n_resamples:,} resamples", failures, values)
+
+
+def jackknife(statistic: Callable[[Array], float], n: int, seed: int) -> Uncertainty:
+    """Leave out each row in turn or, in a large sample, each of a fixed number of random groups."""
+    if n <= _EXACT_JACKKNIFE_ROWS:
+        count, group, method = n, np.arange(n), "jackknife"
+    else:
+        count, method = _JACKKNIFE_GROUPS, f"jackknife, {_JACKKNIFE_GROUPS} groups"
+        group = np.random.default_rng(seed).permutation(n) % count
+    values, failures = replicate(statistic, (np.flatnonzero(group != g) for g in range(count)), count, "jackknife")
+    return Uncertainty(float(np.sqrt((count - 1) * values.var())), method, failures)
+
+
+def from_influence(influence: Array) -> Uncertainty:
+    """`influence` holds the derivative of the estimate with respect to the weight of each row."""
+    return Uncertainty(float(np.sqrt(len(influence) * influence.var())), "influence function")

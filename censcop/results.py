@@ -1,0 +1,96 @@
+"""How results present themselves, as text and as HTML, and the intervals they give."""
+
+from __future__ import annotations
+
+import html
+import textwrap
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import special
+
+from .errors import DataError
+
+_TEXT_WIDTH = 88
+
+
+class Interval(NamedTuple):
+    """The two ends of a confidence interval or band."""
+
+    low: Any
+    high: Any
+
+    def __str__(self) -> str:
+        return f"({self.low:.3f}, {self.high:.3f})" if np.ndim(self.low) == 0 else repr(self)
+
+
+@dataclass(frozen=True)
+class Summary:
+    title: str
+    rows: Sequence[tuple[str, str]] = ()
+    notes: Sequence[str] = ()
+
+    def text(self) -> str:
+        width = max((len(label) for label, _ in self.rows), default=0)
+        rows = [f"  {label:<{width}}  {value}" for label, value in self.rows]
+        notes = [textwrap.fill(n, _TEXT_WIDTH, initial_indent="  Note: ", subsequent_indent="  ") for n in self.notes]
+        return "\n".join([self.title, *rows, *notes])
+
+    def html(self) -> str:
+        escape, cell = html.escape, 'style="text-align:left;padding:0.1em 1.2em 0.1em 0"'
+        rows = "".join(f"<tr><th {cell}>{escape(k)}</th><td {cell}>{escape(v)}</td></tr>" for k, v in self.rows)
+        notes = "".join(f"<p><em>Note.</em> {escape(note)}</p>" for note in self.notes)
+        return as_literal_html(f"<strong>{escape(self.title)}</strong><table>{rows}</table>{notes}")
+
+
+def as_literal_html(markup: str) -> str:
+    """Wrap markup so that MathJax leaves a dollar sign in a user's column name alone."""
+    return f'<div class="censcop-summary tex2jax_ignore mathjax_ignore">{markup}</div>'
+
+
+class Summarized:
+    """Gives a class its text and HTML forms from one `_summary` method."""
+
+    def _summary(self) -> Summary:
+        raise NotImplementedError
+
+    def __repr__(self) -> str:
+        return self._summary().text()
+
+    def _repr_html_(self) -> str:
+        return self._summary().html()
+
+
+def format_pvalue(pvalue: float) -> str:
+    return "< 0.001" if pvalue < 0.001 else f"{pvalue:.3f}"
+
+
+def tail_probability(confidence_level: float) -> float:
+    if not 0 < confidence_level < 1:
+        raise DataError(f"confidence_level must lie between 0 and 1, such as 0.95; got {confidence_level!r}.")
+    return (1 - confidence_level) / 2
+
+
+def normal_quantile(confidence_level: float) -> float:
+    return float(-special.ndtri(tail_probability(confidence_level)))
+
+
+def two_sided_pvalue(z: float) -> float:
+    return float(2 * special.ndtr(-abs(z)))
+
+
+def tau_interval(estimate: float, standard_error: float, confidence_level: float) -> Interval:
+    """A normal interval on the scale of atanh(tau), which respects the bounds of tau and its skew near them."""
+    reach = normal_quantile(confidence_level) * standard_error
+    if abs(estimate) >= 1 - 1e-9:
+        return Interval(estimate - reach, estimate + reach)
+    low, high = np.tanh(np.arctanh(estimate) + np.array([-reach, reach]) / (1 - estimate**2))
+    return Interval(float(low), float(high))
+
+
+def percentile_interval(replicates: np.ndarray, confidence_level: float) -> Interval:
+    tail = tail_probability(confidence_level)
+    low, high = np.quantile(replicates, [tail, 1 - tail], axis=0)
+    return Interval(float(low), float(high)) if replicates.ndim == 1 else Interval(low, high)

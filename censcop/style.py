@@ -1,0 +1,82 @@
+"""One colour-blind-safe look for every figure, and one way to mark a censored point."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .numerics import Array
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+__all__ = ["BLUE", "GREEN", "GREY", "INK", "ORANGE", "PURPLE", "RED", "SKY", "use"]
+
+# The palette of Okabe and Ito (2008).
+BLUE, ORANGE, GREEN, RED, PURPLE, SKY = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9"
+GREY, INK = "#8C8C8C", "#222222"
+
+_RASTER_POINTS = 5_000
+
+
+def settings() -> dict[Any, Any]:
+    from cycler import cycler
+
+    return {
+        "axes.prop_cycle": cycler(color=[BLUE, ORANGE, GREEN, RED, PURPLE, SKY, INK]),
+        "axes.spines.top": False,
+        "axes.spines.right": False,
+        "axes.titlesize": 11,
+        "axes.titlelocation": "left",
+        "figure.constrained_layout.use": True,
+        "figure.dpi": 110,
+        "figure.facecolor": "white",
+        "figure.figsize": (6.4, 3.8),
+        "font.size": 10.5,
+        "image.cmap": "cividis",
+        "legend.edgecolor": "none",
+        "legend.fontsize": 9,
+        "legend.framealpha": 0.85,
+        "lines.linewidth": 1.8,
+    }
+
+
+def use() -> None:
+    """Give all later Matplotlib figures the look of the book.
+
+    >>> cc.style.use()
+    """
+    import matplotlib
+
+    matplotlib.rcParams.update(settings())
+
+
+def axes(ax: Axes | None, x_label: str | None = None, y_label: str | None = None) -> Axes:
+    """The given axes or new ones. Labels may come from a user's file, so they are never read as mathematics."""
+    if ax is None:
+        import matplotlib.pyplot as plt
+
+        with plt.rc_context(settings()):
+            ax = plt.subplots()[1]
+    if x_label is not None:
+        ax.set_xlabel(x_label, parse_math=False)
+    if y_label is not None:
+        ax.set_ylabel(y_label, parse_math=False)
+    return ax
+
+
+def mark_points(ax: Axes, x: Array, y: Array, direction: tuple[int, int] = (0, 0), label: str | None = None) -> None:
+    """Observed points are blue dots. Censored ones are open triangles that point to where the true value lies."""
+    if not len(x):
+        return
+    size = float(np.clip(60 / np.sqrt(len(x) + 100), 1.5, 4.5))
+    look: dict[str, Any] = {"linestyle": "none", "label": label, "rasterized": len(x) > _RASTER_POINTS}
+    if direction == (0, 0):
+        ax.plot(x, y, marker="o", color=BLUE, markersize=size, markeredgewidth=0, alpha=0.85, **look)
+        return
+    from matplotlib.markers import MarkerStyle
+
+    arrow = MarkerStyle(">").rotated(rad=float(np.arctan2(direction[1], direction[0])))
+    color = RED if all(direction) else ORANGE
+    ax.plot(x, y, marker=arrow, color=color, markerfacecolor="none", markersize=size + 1, markeredgewidth=0.9, **look)

@@ -1,0 +1,82 @@
+"""Dabrowska's (1988) estimator of a joint survival function, swept in blocks of rows.
+
+S(s, t) is the product of the two Kaplan-Meier curves and, over all event times up to (s, t), of
+
+    R (R - N10 - N01 + N11) / ((R - N10) (R - N01)),
+
+where R subjects are at risk in both variables, and N10, N01 and N11 of them have the first event, the second or both.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import chain
+
+import numpy as np
+
+from ..numerics import Array, blocks, running_total, tail_total
+from .margin import Margin
+
+
+def event_grid(margin: Margin) -> tuple[Array, Array]:
+    """The distinct event times, and how many of them each subject is at risk for."""
+    has_event = margin.events > 0
+    return margin.times[has_event], running_total(has_event)[margin.place + 1]
+
+
+def _count_from(columns: Array, width: int) -> Array:
+    """How many of the given columns are at or after each column."""
+    return tail_total(np.bincount(columns, minlength=width))
+
+
+def surface_blocks(x: Margin, y: Margin) -> Iterator[Array]:
+    """Rows of P(X > s, Y > t), a few at a time. Row and column 0 lie before the first event time; then one for each."""
+    row, column = event_grid(x)[1], event_grid(y)[1]
+    curve_x, curve_y = (m.survival[np.append(True, m.events > 0)] for m in (x, y))
+    order = np.argsort(row)
+    starts = running_total(np.bincount(row, minlength=len(curve_x))).tolist()
+    column, x_event, y_event = column[order], x.event[order], y.event[order]
+
+    width = len(curve_y)
+    at_risk, y_events = _count_from(column, width).astype(float), np.bincount(column, y_event, width)
+    dependence, factor = curve_y.copy(), np.empty(width)
+    for block in blocks(len(curve_x), width):
+        surface = np.empty((block.stop - block.start, width))
+        for s in range(block.start, block.stop):
+            here = slice(starts[s], starts[s + 1])
+            failing = column[here][x_event[here]]
+            if len(failing):
+                # Past the last subject who fails in this row, N10 = 0 and the factor is 1.
+                end = failing.max() + 1
+                risk, n01 = at_risk[:end], y_events[:end]
+                n10 = 1 if len(failing) == 1 else _count_from(failing, end)
+                n11 = np.bincount(failing, y_event[here][x_event[here]], end)
+                spare = risk - n10
+                bottom = spare * (risk - n01)
+                factor.fill(1.0)
+                np.divide(risk * (spare - n01 + n11), bottom, out=factor[:end], where=bottom > 0)
+                dependence *= factor.cumprod()
+            np.multiply(dependence, curve_x[s], out=surface[s - block.start])
+            for last, had_event in zip(column[here].tolist(), y_event[here].tolist()):
+                at_risk[: last + 1] -= 1
+                y_events[last] -= had_event
+        yield surface
+
+
+def surface(x: Margin, y: Margin) -> Array:
+    whole = np.empty((np.count_nonzero(x.events) + 1, np.count_nonzero(y.events) + 1))
+    start = 0
+    for block in surface_blocks(x, y):
+        whole[start : start + len(block)] = block
+        start += len(block)
+    return whole
+
+
+def mass_blocks(x: Margin, y: Margin) -> Iterator[tuple[Array, Array]]:
+    """The surface at the event times and the mass of each cell, with one more row and column for the two tails."""
+    width = np.count_nonzero(y.events) + 1
+    previous = np.empty((0, width + 1))
+    for block in chain(surface_blocks(x, y), [np.zeros((1, width))]):
+        rows = np.vstack([previous, np.hstack([block, np.zeros((len(block), 1))])])
+        yield rows[1:, 1:], np.diff(np.diff(rows, axis=0), axis=1)
+        previous = rows[-1:]

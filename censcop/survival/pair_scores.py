@@ -1,0 +1,56 @@
+"""Sums over all pairs of subjects in O(n log n), for scores that split into one factor for each subject."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..errors import DataError
+from ..numerics import Array, running_total
+from ..ranks import Plane
+from .margin import Margin
+
+
+class Score(NamedTuple):
+    """If subject i ranks below j, their score is the sum over k of lower[k, i] * upper[k, j]; ties score 0."""
+
+    rank: Array
+    lower: Array
+    upper: Array
+
+    def sum_of_squares(self) -> float:
+        lower, upper = _products(self.lower, self.lower), _products(self.upper, self.upper)
+        below = running_total(np.array([np.bincount(self.rank, row) for row in lower]))[:, self.rank]
+        return float((below * upper).sum())
+
+
+def _products(first: Array, second: Array) -> Array:
+    return (first[:, None] * second[None]).reshape(-1, first.shape[-1])
+
+
+def orderable_score(margin: Margin) -> Score:
+    """1 if the smaller value was observed, and 0 if censoring hides the order."""
+    return Score(margin.rank, margin.event[None].astype(float), np.ones((1, len(margin))))
+
+
+def score_sums(x: Score, y: Score) -> tuple[float, float]:
+    """The sum of x score times y score, over the pairs whose ranks agree and over those whose ranks cross."""
+    plane = Plane(x.rank, y.rank)
+    agree = _products(x.lower, y.lower) * plane.sums(_products(x.upper, y.upper), ">", ">")
+    cross = _products(x.lower, y.upper) * plane.sums(_products(x.upper, y.lower), ">", "<")
+    return float(agree.sum()), float(cross.sum())
+
+
+def no_orderable_pairs(count: float) -> DataError:
+    return DataError(
+        f"Dependence needs at least two orderable pairs, and these data have {count:.0f}. A pair is orderable when, in "
+        "each variable, its smaller value is observed and not tied. Check that the flags are 1 for observed."
+    )
+
+
+def renormalized_oakes(x: Margin, y: Margin) -> float:
+    concordant, discordant = score_sums(orderable_score(x), orderable_score(y))
+    if concordant + discordant == 0:
+        raise no_orderable_pairs(0)
+    return (concordant - discordant) / (concordant + discordant)

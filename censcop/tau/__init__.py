@@ -1,0 +1,74 @@
+"""Estimators of Kendall's tau."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ..data import Pairs
+from ..survival.sample import require_pairs
+from .pairs import tau_of_pairs
+from .result import KendallTau
+
+__all__ = ["kendall_tau"]
+
+
+def kendall_tau(
+    data: Pairs,
+    method: str = "ipcw",
+    *,
+    variant: str = "a",
+    uncertainty: str | None = None,
+    n_resamples: int = 1000,
+    rng: Any = None,
+    **options: Any,
+) -> KendallTau:
+    """Estimate Kendall's tau: the chance that two subjects are concordant, less the chance that they are discordant.
+
+    The default method is consistent whenever censoring is independent of the two variables, and it is the sample tau
+    when nothing is censored. Chapters 4 and 5 of the book explain and compare the others.
+
+    Parameters
+    ----------
+    method
+        ``"ipcw"``
+            Orderable pairs, each weighted by the inverse of its chance of being orderable. With ``normalized=False``
+            the sum is divided by the number of all pairs, not by the total weight. O(n log n); quadratic, and limited
+            to 10,000 rows, if the censoring times are dependent, joined by a copula, or offset row by row.
+        ``"oakes"``, ``"oakes_renormalized"``
+            Orderable pairs with no weights, divided by the number of all pairs or of untied orderable ones.
+        ``"brown"``, ``"weier_basu"``, ``"lim"``
+            An unorderable pair is settled from the marginal curves: by its expected signs, by imputed means, or by
+            the mean over all possible orders. The first two take known ``margins``, a pair of SciPy distributions.
+        ``"wang_wells"``
+            An integral of Dabrowska's surface. ``ties`` is ``"discordant"`` as published, ``"zero"`` or ``"drop"``.
+            Quadratic in time, and limited to 50,000 rows. Its test scores ties and the unobserved tail 0.
+        ``"wepa"``, ``"cobra"``, ``"coweba"``, ``"icdf"``
+            For one censored variable, whose law given the other supplies expected signs, the same normalized, imputed
+            means, or ``n_imputations=3000`` random draws. ``conditional`` is ``"vka"``, ``"lpt"``, ``"beran"``,
+            ``"dabrowska"`` or a known S(censored variable, other variable); ``kernel`` and ``bandwidth`` are those of
+            `conditional_survival`. Quadratic, and limited to 4,000 rows; ``"cobra"`` is cubic, and limited to 1,500.
+        ``"naive"``
+            Takes censored values as observed. For teaching.
+    variant
+        With ``"a"``, a tied pair scores 0 and stays in the denominator. ``"b"`` rescales for ties, as SciPy does.
+        Brown, CoBra, renormalized Oakes and Wang-Wells have rules of their own, which it does not change.
+    uncertainty
+        ``"jackknife"``, ``"bootstrap"`` or, for O(n log n) IPCW, ``"influence"``. By default, methods that impute use
+        the bootstrap, IPCW uses its influence function from 200 rows up, and the rest use the jackknife. Past 500
+        rows, the jackknife leaves out 250 random groups in turn.
+    n_resamples
+        The size of the bootstrap.
+    rng
+        A seed or NumPy generator. Without one, the result is still the same every time.
+
+    Examples
+    --------
+    Older patients tend to die sooner after a heart transplant.
+
+    >>> tau = cc.kendall_tau(cc.datasets.stanford())
+    >>> round(tau.estimate, 3), round(tau.standard_error, 3)
+    (-0.185, 0.061)
+    >>> print(tau.confidence_interval())
+    (-0.301, -0.064)
+    """
+    return tau_of_pairs(require_pairs(data, "kendall_tau"), method, variant, uncertainty, n_resamples, rng, options)

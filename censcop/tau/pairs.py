@@ -1,0 +1,207 @@
+"""The table of estimators for `Pairs`, and the choice of standard error for each."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property, partial
+from typing import Any
+
+import numpy as np
+
+from .. import resampling
+from ..data import Pairs
+from ..errors import DataError, check_choice, check_count, check_options, check_size
+from ..numerics import Array
+from ..survival.pair_scores import no_orderable_pairs, orderable_score, score_sums
+from ..survival.sample import Sample, require_variation
+from . import conditional, marginal
+from .ipcw import has_sweep, ipcw, ipcw_influence, observable_share
+from .result import KendallTau, z_score
+from .wang_wells import centred_wang_wells, wang_wells
+
+_INFLUENCE_FROM_ROWS = 200
+_NOTABLE_TAIL = 0.1
+_LAW = ("conditional", "kernel", "bandwidth")
+
+
+@dataclass(frozen=True)
+class Estimator:
+    title: str
+    estimate: Callable[..., float]
+    options: tuple[str, ...] = ()
+    #: The jackknife needs an estimate that changes smoothly with the data, which ranks of imputed values do not.
+    uncertainty: str = "jackknife"
+    #: Whether the estimator treats ties in a way of its own, so that `variant` does not apply.
+    own_ties: bool = False
+    row_limit: int | None = None
+    #: The most rows at which the uncertainty takes only a few seconds.
+    quick_rows: int = 20_000
+
+
+def _conditional(title: str, estimate: Callable[..., float], *more: str, **settings: Any) -> Estimator:
+    return Estimator(title, estimate, (*_LAW, *more), "bootstrap", **{"row_limit": 4000, "quick_rows": 200, **settings})
+
+
+ESTIMATORS = {
+    "ipcw": Estimator("IPCW", ipcw, ("normalized",)),
+    "oakes": Estimator("Oakes", marginal.oakes),
+    "oakes_renormalized": Estimator("renormalized Oakes", marginal.oakes_renormalized, own_ties=True),
+    "brown": Estimator("Brown", marginal.brown, ("margins",), own_ties=True, quick_rows=5000),
+    "weier_basu": Estimator("Weier-Basu", marginal.weier_basu, ("margins",), "bootstrap", quick_rows=5000),
+    "wang_wells": Estimator("Wang-Wells", wang_wells, ("ties",), own_ties=True, row_limit=50_000, quick_rows=400),
+    "lim": Estimator("Lim", marginal.lim, quick_rows=5000),
+    "wepa": _conditional("WePa", conditional.wepa),
+    "cobra": _conditional("CoBra", conditional.cobra, own_ties=True, row_limit=1500, quick_rows=100),
+    "coweba": _conditional("CoWeBa", conditional.coweba),
+    "icdf": _conditional("Icdf", conditional.icdf, "n_imputations"),
+    "naive": Estimator("censoring ignored", marginal.naive),
+}
+
+
+def _check_orderable(sample: Sample) -> None:
+    # Any three observed subjects in strict order settle the matter, so a look at a few rows is usually enough.
+    for rows in (slice(100), slice(None)):
+        x, y = (orderable_score(m) for m in (sample.x, sample.y))
+        x, y = (s._replace(rank=s.rank[rows], lower=s.lower[:, rows], upper=s.upper[:, rows]) for s in (x, y))
+        if (count := sum(score_sums(x, y))) >= 2:
+            return
+    raise no_orderable_pairs(count)
+
+
+def checked_sample(data: Pairs) -> Sample:
+    sample = Sample.of(data)
+    require_variation(data, sample)
+    _check_orderable(sample)
+    return sample
+
+
+class Analysis:
+    """One estimator with its options, on one data set."""
+
+    def __init__(self, data: Pairs, method: str, variant: str, seed: int, options: dict[str, Any]) -> None:
+        self.estimator = ESTIMATORS[check_choice("method", method, ESTIMATORS)]
+        check_options(f"method={method!r}", options, self.estimator.options)
+        self.data, self.method, self.seed, self.options = data, method, seed, options
+        self.variant = check_choice("variant", variant, ("a", "b"))
+        self.sample = checked_sample(data)
+        if "conditional" in self.estimator.options and not (self.sample.x.complete or self.sample.y.complete):
+            raise DataError(
+                f"method={method!r} needs one variable fully observed, but both are censored. Use method='ipcw'."
+            )
+        if self.estimator.row_limit is not None:
+            check_size(f"method={method!r}", len(data), self.estimator.row_limit, "Use method='ipcw'.")
+
+    @cached_property
+    def _sorted(self) -> Pairs:
+        return self.data._in_standard_order()
+
+    def _evaluate(self, sample: Sample, function: Callable[..., float], **options: Any) -> float:
+        if self.method == "ipcw":
+            return sample.sign * function(sample, variant=self.variant, **options)
+        tau = sample.sign * function(sample, **options)
+        if self.variant == "b" and not self.estimator.own_ties:
+            if (untied := (1 - sample.x.tie_probability) * (1 - sample.y.tie_probability)) < 1e-12:
+                raise no_orderable_pairs(0)
+            tau /= np.sqrt(untied)
+        return float(tau)
+
+    def estimate(self) -> float:
+        if self.method == "icdf":
+            return self._evaluate(Sample.of(self._sorted), conditional.icdf, seed=self.seed, **self.options)
+        return self._evaluate(self.sample, self.estimator.estimate, **self.options)
+
+    def _on_rows(self, rows: Array) -> float:
+        # Icdf differs from WePa only by simulation noise, so WePa's resamples serve for both.
+        function = conditional.wepa if self.method == "icdf" else self.estimator.estimate
+        options = {name: value for name, value in self.options.items() if name != "n_imputations"}
+        return self._evaluate(Sample.of(self._sorted, rows), function, **options)
+
+    @property
+    def _has_influence(self) -> bool:
+        return self.method == "ipcw" and self.variant == "a" and has_sweep(self.sample)
+
+    def choose_uncertainty(self, asked: str | None) -> str:
+        if asked is not None:
+            return check_choice("uncertainty", asked, ["jackknife", "bootstrap"] + ["influence"] * self._has_influence)
+        large = len(self.data) >= _INFLUENCE_FROM_ROWS
+        return "influence" if self._has_influence and large else self.estimator.uncertainty
+
+    def _resample(self, statistic: Callable[[Array], float], how: str, n_resamples: int) -> resampling.Uncertainty:
+        if how == "bootstrap":
+            return resampling.bootstrap(statistic, len(self.data), n_resamples, self.seed)
+        return resampling.jackknife(statistic, len(self.data), self.seed)
+
+    def uncertainty(self, how: str, n_resamples: int) -> resampling.Uncertainty:
+        if how == "influence":
+            return resampling.from_influence(ipcw_influence(self.sample, **self.options))
+        return self._resample(self._on_rows, how, n_resamples)
+
+    def wang_wells_statistic(self, how: str, n_resamples: int) -> float:
+        spread = self._resample(lambda rows: centred_wang_wells(Sample.of(self._sorted, rows)), how, n_resamples)
+        return z_score(self.sample.sign * centred_wang_wells(self.sample), spread.standard_error, len(self.data))
+
+    @cached_property
+    def _share(self) -> float:
+        return observable_share(self.sample)
+
+    def share(self) -> float:
+        return self._share
+
+    @property
+    def title(self) -> str:
+        details = []
+        if self.method == "ipcw":
+            details.append("normalized" if self.options.get("normalized", True) else "plain")
+        if "conditional" in self.estimator.options:
+            law = self.options.get("conditional", "vka")
+            details.append("given law" if callable(law) else law.upper() if len(law) == 3 else law.title())
+        if self.options.get("ties", "discordant") != "discordant":
+            details.append("tie-corrected")
+        if self.options.get("margins") is not None:
+            details.append("given margins")
+        return ", ".join([self.estimator.title, *details, *["tau-b"] * (self.variant == "b")])
+
+    def _follow_up_note(self) -> str:
+        if self.method != "ipcw":
+            meaning = "What this estimate makes of the others is an assumption."
+        elif self.options.get("normalized", True):
+            meaning = "This estimate is tau among those pairs."
+        else:
+            meaning = "This estimate scores the others 0."
+        tails = zip(self.data.names, (self.sample.x.tail, self.sample.y.tail))
+        ends = " and ".join(f"{tail:.2f} for {name}" for name, tail in tails if tail > 0)
+        return (
+            f"Follow-up is limited: the Kaplan-Meier curve ends at {ends}. "
+            f"About {self._share:.0%} of pairs could ever be ordered. {meaning}"
+        )
+
+    def describe(self, estimate: float) -> tuple[list[tuple[str, str]], list[str]]:
+        rows, notes = [("subjects", f"{len(self.data):,}"), ("censoring", self.data._describe_censoring())], []
+        if self.method == "naive" and not self.data._complete:
+            notes.append("Censored values were taken as observed, which biases tau. Use method='ipcw'.")
+        elif max(self.sample.x.tail, self.sample.y.tail) > _NOTABLE_TAIL:
+            notes.append(self._follow_up_note())
+        if abs(estimate) > 1 + 1e-9:
+            notes.append("This estimator can leave [-1, 1], and has. Normalized IPCW, the default, cannot.")
+        return rows, notes
+
+
+def tau_of_pairs(
+    data: Pairs, method: str, variant: str, uncertainty: str | None, n_resamples: int, rng: Any, options: dict[str, Any]
+) -> KendallTau:
+    analysis = Analysis(data, method, variant, resampling.seed_from(rng), options)
+    how, n_resamples = analysis.choose_uncertainty(uncertainty), check_count("n_resamples", n_resamples, 2)
+    estimate = analysis.estimate()
+    quadratic = method == "ipcw" and not has_sweep(analysis.sample)
+    return KendallTau(
+        estimate,
+        method,
+        len(data),
+        _title=analysis.title,
+        _find_uncertainty=partial(analysis.uncertainty, how, n_resamples),
+        _find_statistic=partial(analysis.wang_wells_statistic, how, n_resamples) if method == "wang_wells" else None,
+        _find_share=analysis.share,
+        _describe=partial(analysis.describe, estimate),
+        _quick=how == "influence" or len(data) <= (400 if quadratic else analysis.estimator.quick_rows),
+    )
