@@ -14,7 +14,11 @@ from nbclient import NotebookClient
 
 BOOK = Path(__file__).resolve().parents[1]
 METADATA = {
-    "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
+    "kernelspec": {
+        "display_name": "Python 3",
+        "language": "python",
+        "name": "python3",
+    },
     "language_info": {"name": "python", "pygments_lexer": "ipython3"},
 }
 
@@ -23,19 +27,31 @@ def refresh(path: Path) -> None:
     notebook = nbformat.read(path, as_version=4)
     notebook.metadata = nbformat.from_dict(METADATA)
     place = {"metadata": {"path": path.parent}}
-    NotebookClient(notebook, timeout=600, record_timing=False, coalesce_streams=True, resources=place).execute()
+    NotebookClient(
+        notebook,
+        timeout=600,
+        record_timing=False,
+        coalesce_streams=True,
+        resources=place,
+    ).execute()
     notebook.metadata = nbformat.from_dict(METADATA)
     for number, cell in enumerate(notebook.cells):
         cell.id = f"cell-{number}"
         for output in cell.get("outputs", []):
             if "data" in output:
-                output.data = {kind: value for kind, value in output.data.items() if kind.startswith("text/")}
+                output.data = {
+                    kind: value
+                    for kind, value in output.data.items()
+                    if kind.startswith("text/")
+                }
                 output.metadata = {}
     nbformat.write(notebook, path)
 
 
 if __name__ == "__main__":
     os.environ["TQDM_DISABLE"] = "1"
-    for notebook_path in [Path(name) for name in sys.argv[1:]] or sorted(BOOK.glob("*.ipynb")):
+    for notebook_path in [Path(name) for name in sys.argv[1:]] or sorted(
+        BOOK.glob("*.ipynb")
+    ):
         print(notebook_path.name, flush=True)
         refresh(notebook_path)
