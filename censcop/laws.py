@@ -41,11 +41,15 @@ class Law:
         self._sign = sign
 
     def survival(self, t: Array) -> Array:
-        return self._beyond(self._sign * t)
+        # P(-T > t) is P(T < -t), which leaves out an atom at -t.
+        return self._beyond(t if self._sign > 0 else np.nextafter(-t, -np.inf))
 
     def quantile_from_top(self, p: Array) -> Array:
         """The value exceeded with probability p."""
-        return self._sign * self._quantile(np.clip(p, 1e-300, 1 - 2.0**-53))
+        values = self._quantile(np.clip(p, 1e-300, 1 - 2.0**-53))
+        if (lost := ~np.isfinite(values)).any():  # some of SciPy's laws give up far out in the tail
+            values[lost] = self._quantile(np.clip(p[lost], 1e-15, 1 - 1e-15))
+        return self._sign * values
 
     @property
     def continuous(self) -> bool:

@@ -69,6 +69,10 @@ class UncertainTau(Summarized):
     def _tau(self) -> float:
         raise NotImplementedError
 
+    @property
+    def _tau_range(self) -> tuple[float, float]:
+        return -np.inf, np.inf
+
     @cached_property
     def _uncertainty(self) -> Uncertainty:
         return self._find_uncertainty()
@@ -80,7 +84,8 @@ class UncertainTau(Summarized):
 
     def confidence_interval(self, confidence_level: float = 0.95) -> Interval:
         """An interval for tau: bootstrap percentiles, or else a normal interval on the scale of atanh(tau)."""
-        return self._uncertainty.interval(self._tau, confidence_level)
+        ends = self._uncertainty.interval(self._tau, confidence_level)
+        return Interval(*np.clip(ends, *self._tau_range).tolist())
 
     def _describe_uncertainty(self) -> tuple[list[tuple[str, str]], list[str]]:
         if not self._quick and "_uncertainty" not in vars(self):

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 _INTERIOR = (1e-300, 1 - 2.0**-53)
 _TAU_TOLERANCE = 1e-10
 _TAU_TABLE_SIZE = 301
+_EDGE = 0.005
 
 
 class TailDependence(NamedTuple):
@@ -219,7 +220,7 @@ class Copula:
         def excess(v: Array, u: Array, t: Array, theta: Array) -> Array:
             return self._at(theta).cdf(u, v) - t
 
-        accuracy = {"xrtol": 1e-11, "fatol": 0.0}
+        accuracy = {"xatol": 1e-14, "xrtol": 1e-10, "fatol": 0.0}
         ends = (np.zeros_like(t), np.ones_like(t))
         diagonal = find_root(lambda d, t, theta: excess(d, d, t, theta), ends, args=(t, theta), tolerances=accuracy).x
         nodes, weights = tanh_sinh(41)
@@ -256,6 +257,10 @@ class Copula:
     def _tau_range(self) -> tuple[float, float]:
         taus = _tau_table(self._at(0.0))[1]
         return float(taus[0]), float(taus[-1])
+
+    def _fitting_range(self) -> tuple[float, float]:
+        """The taus that a fit may take. It stops short of perfect dependence, and of an end that is only a limit."""
+        return _fitting_range(self._at(0.0))
 
     def _reaches(self, tau: float) -> bool:
         low, high = self._tau_range()
@@ -321,6 +326,16 @@ def _tau_inverse(family: Copula) -> Callable[[Array], Array]:
     fine_taus, first = np.unique(CubicSpline(steps[order], taus[order])(fine), return_index=True)
     curve = PchipInterpolator(fine_taus, fine[first])
     return lambda tau: curve(np.clip(tau, fine_taus[0], fine_taus[-1]))
+
+
+@cache
+def _fitting_range(family: Copula) -> tuple[float, float]:
+    def usable(tau: float, inward: int) -> float:
+        attained = abs(tau) < 1 - _EDGE and np.isfinite(quietly(family._solve_tau, np.float64(tau)))
+        return tau if attained else tau + inward * _EDGE
+
+    low, high = family._tau_range()
+    return float(usable(low, 1)), float(usable(high, -1))
 
 
 def _format_range(low: float, high: float, has_low: bool, has_high: bool) -> str:

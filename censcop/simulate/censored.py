@@ -30,7 +30,10 @@ def _common_time(x: Law, y: Law, wanted: list[float], each: bool, offset: Any) -
         rate = censoring_rate(x, wanted[0])
         times, values = proportional_times(x, rate, LEVELS), y.quantile_from_top(LEVELS)
         reach = np.abs(times).max() + np.abs(values).max()
-        return rate, float(bisect(lambda gap: -y.survival(times + gap).mean(), -wanted[1], -reach, reach))
+        gap = float(bisect(lambda gap: -y.survival(times + gap).mean(), -wanted[1], -reach, reach))
+        if abs(y.survival(times + gap).mean() - wanted[1]) > 0.002:
+            raise DataError("These margins move in steps, and no offset hits both fractions. Give one number.")
+        return rate, gap
     gaps = np.quantile(0.0 if offset is None else offset, LEVELS[20::40] if np.ndim(offset) else [0.5])[:, None]
 
     def mean_fraction(rate: float) -> float:

@@ -66,6 +66,12 @@ class Margin:
         """The number of distinct times below each t."""
         return np.searchsorted(self.times, t)
 
+    def survival_influence(self, places: Array, weights: Array) -> Array:
+        """The derivative of sum(weights * survival[places]) with respect to the weight of each row."""
+        later = tail_total(np.bincount(places, weights, len(self.survival)) * self.survival)[1:]
+        own = ratio(later, self.at_risk - self.events)
+        return np.cumsum(own * self.events / self.at_risk)[self.place] - own[self.place] * self.event
+
     def censoring_influence(self, places: Array, weights: Array) -> Array:
         """The derivative of sum(weights * log G(t-)) with respect to the weight of each row."""
         later = tail_total(np.bincount(places, weights, len(self.times) + 1))[1:]

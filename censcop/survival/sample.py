@@ -37,6 +37,10 @@ class Sample:
         return len(self.x)
 
     @property
+    def tied(self) -> bool:
+        return bool(max(self.x.events.max(), self.y.events.max()) > 1)
+
+    @property
     def sign(self) -> int:
         """Turns a tau of this sample into the tau of the variables as given."""
         return self.signs[0] * self.signs[1]

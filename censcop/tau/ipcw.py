@@ -42,7 +42,7 @@ class _Sweep:
         self.x, self.y = sample.x, sample.y
         self.plane = Plane(sample.x.rank, sample.y.rank)
         self.ones = np.ones(len(sample))
-        self.tied = bool(max(sample.x.events.max(), sample.y.events.max()) > 1)
+        self.tied = sample.tied
 
     @cached_property
     def _copies(self) -> Array:

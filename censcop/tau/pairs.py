@@ -119,7 +119,8 @@ class Analysis:
 
     @property
     def _has_influence(self) -> bool:
-        return self.method == "ipcw" and self.variant == "a" and has_sweep(self.sample)
+        rescaled = self.variant == "b" and self.sample.tied
+        return self.method == "ipcw" and not rescaled and has_sweep(self.sample)
 
     def choose_uncertainty(self, asked: str | None) -> str:
         if asked is not None:
