@@ -4,7 +4,7 @@ READY := .venv/.ready
 # Notebook kernels start as "python", which must be ours.
 export PATH := $(BIN):$(PATH)
 
-.PHONY: book test lab lint notebooks clean
+.PHONY: book test lab lint notebooks studies clean
 
 book: $(READY)
 	"$(BIN)/jupyter-book" build . --all --warningiserror --keep-going
@@ -23,6 +23,9 @@ lint: $(READY)
 
 notebooks: $(READY)
 	"$(BIN)/python" book/_tools/refresh.py
+
+studies: $(READY)
+	"$(BIN)/python" book/studies/run.py
 
 clean:
 	rm -rf _build

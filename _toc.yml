@@ -5,10 +5,14 @@ parts:
     chapters:
       - file: book/01-introduction
       - file: book/02-preliminaries
+      - file: book/03-goodness-of-fit
       - file: book/04-one-censored
       - file: book/05-both-censored
+      - file: book/06-truncation
+      - file: book/09-semi-competing
   - caption: Appendices
     chapters:
+      - file: book/simulations
       - file: book/reference/index
         sections:
           - file: book/reference/data

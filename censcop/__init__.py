@@ -5,7 +5,7 @@
 0.201
 """
 
-from . import simulate, style
+from . import simulate, studies, style
 from .copulas import (
     AMH,
     Archimedean,
@@ -26,9 +26,11 @@ from .copulas import (
     Student,
     family,
 )
-from .data import Pairs, datasets
+from .data import Pairs, SemiCompeting, Truncated, datasets
 from .errors import DataError
+from .models import copula_graphic, fit, gof, gof_power, select
 from .notebook import explore
+from .studies import study
 from .survival import conditional_survival, joint_survival, kaplan_meier
 from .tau import kendall_tau
 
@@ -45,22 +47,31 @@ __all__ = [
     "Gumbel",
     "Independence",
     "Joe",
-    "Nelsen7",
-    "Nelsen8",
     "Nelsen15",
     "Nelsen20",
+    "Nelsen7",
+    "Nelsen8",
     "Normal",
     "Pairs",
     "Pearson2",
     "Plackett",
+    "SemiCompeting",
     "Student",
+    "Truncated",
     "conditional_survival",
+    "copula_graphic",
     "datasets",
     "explore",
     "family",
+    "fit",
+    "gof",
+    "gof_power",
     "joint_survival",
     "kaplan_meier",
     "kendall_tau",
+    "select",
     "simulate",
+    "studies",
+    "study",
     "style",
 ]

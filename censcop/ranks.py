@@ -17,8 +17,10 @@ def dense_ranks(values: Array) -> Array:
 
 
 def inverse_permutation(order: Array) -> Array:
-    inverse = np.empty_like(order)
-    np.put_along_axis(inverse, order, np.arange(order.shape[-1]), axis=-1)
+    inverse = np.empty(order.shape, dtype=np.intp)
+    n = order.shape[-1]
+    starts = np.arange(0, order.size, n).reshape(*order.shape[:-1], 1)
+    inverse.reshape(-1)[order + starts] = np.arange(n)
     return inverse
 
 

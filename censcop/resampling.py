@@ -16,11 +16,10 @@ from .numerics import Array
 from .results import Interval, Summarized, percentile_interval, tau_interval
 
 T = TypeVar("T")
+R = TypeVar("R")
 
 _DEFAULT_SEED = 2007
 _PATIENCE_SECONDS = 3.0
-_EXACT_JACKKNIFE_ROWS = 500
-_JACKKNIFE_GROUPS = 250
 
 
 def seed_from(rng: Any) -> int:
@@ -50,11 +49,13 @@ class Uncertainty:
     method: str
     failures: int = 0
     bootstrap_values: Array | None = None
+    #: Finite if the standard error itself rests on few values.
+    degrees_of_freedom: float = np.inf
 
     def interval(self, estimate: float, confidence_level: float) -> Interval:
         if self.bootstrap_values is not None:
             return percentile_interval(self.bootstrap_values, confidence_level)
-        return tau_interval(estimate, self.standard_error, confidence_level)
+        return tau_interval(estimate, self.standard_error, confidence_level, self.degrees_of_freedom)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -101,16 +102,22 @@ class UncertainTau(Summarized):
         return [*rows, ("95% interval", str(self.confidence_interval()))], notes
 
 
-def replicate(statistic: Callable[[T], Any], samples: Iterable[T], count: int, label: str) -> tuple[Array, int]:
-    """The statistic on each sample, and the number of samples on which it could not be computed."""
+def attempt_all(function: Callable[[T], R], samples: Iterable[T], count: int, label: str) -> list[R]:
+    """The function on each sample for which it can be computed, which must be most of them."""
     values, reason = [], ""
     for sample in progress(samples, label, count):
         try:
-            values.append(statistic(sample))
+            values.append(function(sample))
         except DataError as error:
             reason = str(error)
     if len(values) < max(min(2, count), count / 2):
-        raise DataError(f"These data are too few for the {label}: most resamples fail. {reason}")
+        raise DataError(f"The {label} fails on most of its resamples, for this reason: {reason}")
+    return values
+
+
+def replicate(statistic: Callable[[T], Any], samples: Iterable[T], count: int, label: str) -> tuple[Array, int]:
+    """The statistic on each sample, and the number of samples on which it could not be computed."""
+    values = attempt_all(statistic, samples, count, label)
     return np.array(values), count - len(values)
 
 
@@ -125,17 +132,22 @@ def bootstrap(statistic: Callable[[Array], float], n: int, n_resamples: int, see
     return Uncertainty(float(values.std(ddof=1)), f"bootstrap, {n_resamples:,} resamples", failures, values)
 
 
-def jackknife(statistic: Callable[[Array], float], n: int, seed: int) -> Uncertainty:
-    """Leave out each row in turn or, in a large sample, each of a fixed number of random groups."""
-    if n <= _EXACT_JACKKNIFE_ROWS:
-        count, group, method = n, np.arange(n), "jackknife"
-    else:
-        count, method = _JACKKNIFE_GROUPS, f"jackknife, {_JACKKNIFE_GROUPS} groups"
-        group = np.random.default_rng(seed).permutation(n) % count
+def jackknife(statistic: Callable[[Array], float], n: int, seed: int, groups: int = 250) -> Uncertainty:
+    """Leave out each row in turn or, past twice as many rows as `groups`, each of that many random groups."""
+    exact = n <= 2 * groups
+    count, group = (n, np.arange(n)) if exact else (groups, np.random.default_rng(seed).permutation(n) % groups)
     values, failures = replicate(statistic, (np.flatnonzero(group != g) for g in range(count)), count, "jackknife")
-    return Uncertainty(float(np.sqrt((count - 1) * values.var())), method, failures)
+    error = float(np.sqrt((count - 1) * values.var()))
+    if exact:
+        return Uncertainty(error, "jackknife", failures)
+    return Uncertainty(error, f"jackknife, {groups} groups", failures, degrees_of_freedom=groups - 1)
 
 
 def from_influence(influence: Array) -> Uncertainty:
     """`influence` holds the derivative of the estimate with respect to the weight of each row."""
     return Uncertainty(float(np.sqrt(len(influence) * influence.var())), "influence function")
+
+
+def no_uncertainty() -> Uncertainty:
+    """For a model with no parameter."""
+    return Uncertainty(0.0, "fixed")

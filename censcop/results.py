@@ -81,9 +81,9 @@ def two_sided_pvalue(z: float) -> float:
     return float(2 * special.ndtr(-abs(z)))
 
 
-def tau_interval(estimate: float, standard_error: float, confidence_level: float) -> Interval:
+def tau_interval(estimate: float, standard_error: float, confidence_level: float, df: float = np.inf) -> Interval:
     """A normal interval on the scale of atanh(tau), which respects the bounds of tau and its skew near them."""
-    reach = normal_quantile(confidence_level) * standard_error
+    reach = float(-special.stdtrit(min(df, 1e12), tail_probability(confidence_level))) * standard_error
     if abs(estimate) >= 1 - 1e-9:
         return Interval(estimate - reach, estimate + reach)
     low, high = np.tanh(np.arctanh(estimate) + np.array([-reach, reach]) / (1 - estimate**2))

@@ -80,3 +80,8 @@ def mark_points(ax: Axes, x: Array, y: Array, direction: tuple[int, int] = (0, 0
     arrow = MarkerStyle(">").rotated(rad=float(np.arctan2(direction[1], direction[0])))
     color = RED if all(direction) else ORANGE
     ax.plot(x, y, marker=arrow, color=color, markerfacecolor="none", markersize=size + 1, markeredgewidth=0.9, **look)
+
+
+def mark_diagonal(ax: Axes, x: Array) -> None:
+    """The edge of the wedge in which truncated and semi-competing data lie."""
+    ax.plot([x.min(), x.max()], [x.min(), x.max()], color=GREY, linewidth=0.9, linestyle="--", zorder=1)

@@ -3,6 +3,7 @@
 from itertools import combinations, permutations
 
 import numpy as np
+from scipy import stats
 
 
 def km(time, event, t, weights=None):
@@ -129,4 +130,31 @@ def conditional_estimates(data, laws):
         "wepa": (a * b).sum() / (n * (n - 1)),
         "cobra": (a * b).sum() / np.sqrt((a**2).sum() * (b**2).sum()),
         "coweba": tau_a(data.x, np.round([v @ p for v, p in laws], 9)),
+    }
+
+
+def gof_statistics(x, y, copula):
+    n = len(x)
+
+    def below(a, b):
+        return ((a <= a[:, None]) & (b <= b[:, None])).mean(axis=1)
+
+    def scaled(values, method="average"):
+        return stats.rankdata(values, method) / (n + 1)
+
+    w, j = below(x, y), np.arange(n + 1) / n
+    gaps = w - copula.cdf(scaled(x, "max"), scaled(y, "max"))
+    kn, k = (w <= j[:-1, None] + 1e-12).mean(axis=1), copula.kendall_cdf(j)
+    e1, e2 = scaled(x), scaled(copula.conditional_cdf(scaled(x), scaled(y)))
+    pairs = (1 - np.maximum.outer(e1, e1)) * (1 - np.maximum.outer(e2, e2))
+    chi = np.sort(stats.norm.ppf(e1) ** 2 + stats.norm.ppf(e2) ** 2)
+    logs = stats.chi2.logcdf(chi, 2) + stats.chi2.logsf(chi[::-1], 2)
+    return {
+        "Sn": (gaps**2).sum(),
+        "Tn": np.sqrt(n) * np.abs(gaps).max(),
+        "SnK": n / 3 + n * kn**2 @ np.diff(k) - n * kn @ np.diff(k**2),
+        "TnK": np.sqrt(n) * max(np.abs(kn - k[:-1]).max(), np.abs(kn - k[1:]).max()),
+        "SnB": n / 9 - ((1 - e1**2) * (1 - e2**2)).sum() / 2 + pairs.sum() / n,
+        "SnC": ((below(e1, e2) - e1 * e2) ** 2).sum(),
+        "An": -n - (2 * np.arange(1, n + 1) - 1) @ logs / n,
     }

@@ -31,3 +31,15 @@ def random_pairs(seed, n=25, censored=(0.3, 0.3), censoring="independent", tied=
 def swapped(data):
     offset = None if data.offset is None else -data.offset
     return cc.Pairs(data.y, data.x, data.y_event, data.x_event, censoring=data.censoring, offset=offset)
+
+
+class PlainGumbel(cc.Archimedean):
+    """A family as a user would add it."""
+
+    bounds = (1, np.inf)
+
+    def generator(self, t):
+        return (-np.log(t)) ** self.theta
+
+    def generator_derivative(self, t):
+        return -self.theta * (-np.log(t)) ** (self.theta - 1) / t

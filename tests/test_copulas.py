@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from pytest import approx
 from scipy import integrate, stats
-from support import reference
+from support import PlainGumbel, reference
 
 import censcop as cc
 from censcop.copulas import FAMILIES
@@ -131,16 +131,6 @@ def test_bad_arguments_are_refused(make):
 def test_two_parameter_frank_as_in_heuchenne():
     assert [cc.Frank2(8.03, 5.71).tau, cc.Frank2(3.33, 7.09).tau] == approx([0.412, 0.218], abs=5e-4)
     assert cc.Frank2.from_tau(0.7, beta=3).tau == approx(0.7)
-
-
-class PlainGumbel(cc.Archimedean):
-    bounds = (1, np.inf)
-
-    def generator(self, t):
-        return (-np.log(t)) ** self.theta
-
-    def generator_derivative(self, t):
-        return -self.theta * (-np.log(t)) ** (self.theta - 1) / t
 
 
 def test_a_new_family_needs_only_its_generator_and_derivative():

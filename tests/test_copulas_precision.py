@@ -63,8 +63,8 @@ def test_cdf_conditional_and_density(copula):
         step = mp.mpf(10) ** -170
         for u, v in itertools.product(POINTS, repeat=2):
             base, right, up, both = (exact_cdf(copula, u + i * step, v + j * step) for j in (0, 1) for i in (0, 1))
-            # Next to a zero curve, a change in the last digit of v moves the exact value by this much.
-            conditioning = 2e-16 * float((up - base) / step) * v
+            # Next to a zero curve, a change in the last digit of u or v moves the exact value by this much.
+            conditioning = 2e-16 * float(((up - base) * v + (right - base) * u) / step)
             assert copula.cdf(u, v) == approx(float(base), rel=1e-8, abs=1e-200 + conditioning), (u, v)
             assert copula.conditional_cdf(u, v) == approx(float((right - base) / step), rel=1e-7, abs=1e-200), (u, v)
             if (density := (both - right - up + base) / step**2) > 1e-150:

@@ -204,6 +204,14 @@ class Copula:
     def _tau(self) -> Any:
         raise NotImplementedError
 
+    def _sample_ranks(self, n: int, rng: np.random.Generator) -> tuple[Array, Array]:
+        """A sample up to increasing transformations, for when only its ranks matter."""
+        return self._sample(n, rng)
+
+    def _cdf_on_ranks(self, u: Array, v: Array) -> Array:
+        """The cdf at points well inside the square, where absolute accuracy is enough."""
+        return self._cdf(u, v)
+
     def _tail_dependence(self) -> tuple[Any, Any]:
         return 0.0, 0.0
 
@@ -262,6 +270,11 @@ class Copula:
         """The taus that a fit may take. It stops short of perfect dependence, and of an end that is only a limit."""
         return _fitting_range(self._at(0.0))
 
+    def _folded_ends(self) -> Array:
+        """The search variable at the two ends of the fitting range."""
+        steps, taus = _tau_table(self._at(0.0))
+        return np.interp(self._fitting_range(), taus, steps)
+
     def _reaches(self, tau: float) -> bool:
         low, high = self._tau_range()
         return bool(low - _TAU_TOLERANCE <= tau <= high + _TAU_TOLERANCE)
@@ -294,6 +307,15 @@ class Copula:
         upper = int(np.searchsorted(taus, tau))
         bracket = steps[max(upper - 2, 0)], steps[min(upper + 1, len(steps) - 1)]
         return self._unfold(brentq(lambda s: self._at(self._unfold(s))._tau() - tau, *bracket, xtol=1e-14))
+
+    def _taus(self, thetas: Array) -> Array:
+        """The reverse of `_thetas`."""
+        if quietly(self._closed_theta, np.zeros(1)) is not None:
+            return self._at(thetas)._tau()
+        grid = np.linspace(*self._fitting_range(), 2001)
+        known = self._thetas(grid)
+        order = np.argsort(known)
+        return np.interp(thetas, known[order], grid[order])
 
     def _thetas(self, taus: Array) -> Array:
         """Theta for many reachable taus at once: by formula, or by interpolation good to about 1e-6 in tau."""

@@ -60,17 +60,22 @@ class Elliptical(Copula):
     def _residual(self, x: Array, y: Array) -> Array:
         return (y - self.theta * x) / self._spread
 
-    def _cdf(self, u: Array, v: Array) -> Array:
+    def _by_owen(self, u: Array, v: Array, x: Array, y: Array) -> Array | None:
         # Owen's (1956) formula divides by each score, so a median moves by a hair.
-        x, y = (np.where(s == 0, 1e-100, s) for s in (self._scores(u), self._scores(v)))
+        x, y = (np.where(s == 0, 1e-100, s) for s in (x, y))
         first, second = self._owen(x, self._residual(x, y) / x), self._owen(y, self._residual(y, x) / y)
+        return None if first is None or second is None else (u + v - ((x < 0) != (y < 0))) / 2 - first - second
+
+    def _cdf_on_ranks(self, u: Array, v: Array) -> Array:
+        values = self._by_owen(u, v, self._scores(u), self._scores(v))
+        return self._cdf(u, v) if values is None else values
+
+    def _cdf(self, u: Array, v: Array) -> Array:
+        x, y = self._scores(u), self._scores(v)
+        quick = self._by_owen(u, v, x, y)
         u, v, x, y, theta = np.broadcast_arrays(u, v, x, y, self.theta)
-        if first is None or second is None:
-            values = np.zeros(u.shape)
-        else:
-            values = np.array((u + v) / 2 - first - second - ((x < 0) != (y < 0)) / 2)
-        small = ~(values > _CANCELLATION * np.maximum(u, v)) | (values < _CANCELLATION * 1e-2)
-        if small.any():
+        values = np.zeros(u.shape) if quick is None else np.array(quick)
+        if (small := ~(values > _CANCELLATION * np.maximum(np.maximum(u, v), 0.01))).any():
             floor = np.maximum(np.minimum(u, v) - (1 - np.maximum(u, v)), 0)
             values[small] = floor[small] + self._gain(x[small], y[small], theta[small])
         return values
@@ -100,9 +105,12 @@ class Elliptical(Copula):
             gain[block] = (width * height).sum(axis=0) @ weights
         return gain / (2 * np.pi)
 
-    def _sample(self, n: int, rng: np.random.Generator) -> tuple[Array, Array]:
+    def _sample_ranks(self, n: int, rng: np.random.Generator) -> tuple[Array, Array]:
         radius, angle = self._radius(1 - rng.random(n)), 2 * np.pi * rng.random(n)
-        x, y = radius * np.cos(angle), radius * np.cos(angle - np.arccos(self.theta))
+        return radius * np.cos(angle), radius * np.cos(angle - np.arccos(self.theta))
+
+    def _sample(self, n: int, rng: np.random.Generator) -> tuple[Array, Array]:
+        x, y = self._sample_ranks(n, rng)
         return self._margin_cdf(x), self._margin_cdf(y)
 
     def _tau(self) -> Any:

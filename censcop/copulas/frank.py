@@ -87,6 +87,10 @@ class Frank(LogScaleArchimedean):
         size, below, above = self._terms(u, v)
         return np.log(-size * np.expm1(-size)) - 2 * (above + softplus(below - above))
 
+    def _log_slopes(self, z_u: Array, z_v: Array) -> tuple[Array, Array, Array]:
+        u, v = np.exp(-z_u), np.exp(-z_v)
+        return -np.log(self._cdf(u, v)), np.log(self._conditional_cdf(u, v)), np.log(self._conditional_cdf(v, u))
+
     def _cdf(self, u: Array, v: Array) -> Array:
         theta = off_zero(self.theta)
         if np.abs(theta).max() > 700:  # exp overflows
@@ -125,11 +129,12 @@ class Frank2(LogScaleArchimedean):
     >>> round(cc.Frank2(8, 3.695).tau, 3)
     0.5
     >>> cc.Frank2.from_tau(0.5, alpha=8)
-    Frank2(alpha=8, beta=3.695...)
+    Frank2(alpha=8, beta=3.69...)
     """
 
     bounds = (-np.inf, np.inf)
     n_parameters = 2
+    _FREE_BOUNDS = ((-7.0, 9.0), (-4.0, 5.0))
 
     def __init__(self, theta: Any, beta: float | None = None) -> None:
         pair = np.asarray(theta if beta is None else (theta, beta), dtype=float)
@@ -142,10 +147,26 @@ class Frank2(LogScaleArchimedean):
     def __repr__(self) -> str:
         return f"Frank2(alpha={self.theta[0]:.6g}, beta={self.theta[1]:.6g})"
 
+    @classmethod
+    def _from_free(cls, point: Array) -> Self:
+        """From the scale on which searches move."""
+        return cls(np.sinh(point[0]), np.exp(point[1]))
+
+    @property
+    def _free(self) -> Array:
+        return np.array([np.arcsinh(self.theta[0]), np.log(self.theta[1])])
+
     @staticmethod
     def _largest_beta(alpha: float) -> float:
         shortfall = -np.expm1(-log_exprel(-alpha))
         return float(1 / shortfall) if shortfall > 0 else np.inf
+
+    @classmethod
+    def _lowest_alpha(cls, beta: float) -> float:
+        """The reverse of `_largest_beta`, on the scale of asinh(alpha)."""
+        from scipy.optimize import brentq
+
+        return -np.inf if beta <= 1 else brentq(lambda s: 1 / cls._largest_beta(np.sinh(s)) - 1 / beta, -12, 0)
 
     @classmethod
     def _example(cls, **options: Any) -> Self:
@@ -162,14 +183,14 @@ class Frank2(LogScaleArchimedean):
             alpha = options["alpha"]
             ends = (0.0, min(10.0, np.log(cls._largest_beta(alpha)) - 1e-12))
 
-            def member(s: float) -> Self:
+            def member(s: float) -> Any:
                 return cls(alpha, np.exp(s))
         else:
             beta = options.get("beta", 1.0)
-            lowest = -12.0 if beta <= 1 else brentq(lambda s: 1 / cls._largest_beta(np.sinh(s)) - 1 / beta, -12, 0)
+            lowest = max(cls._lowest_alpha(beta), -12.0)
             ends = (lowest + 1e-9, 12.0 if beta <= 1 else min(700.0, 12.0 * beta))
 
-            def member(s: float) -> Self:
+            def member(s: float) -> Any:
                 return cls(np.sinh(s), beta)
 
         low, high = sorted(member(s).tau for s in ends)

@@ -75,3 +75,11 @@ def flags(name: str, values: Any, like: tuple[str, Array]) -> Array:
             f"{listing(f'{value:g}' for value in np.unique(column[other]))} in {name_rows(other)}. {remedy}"
         )
     return frozen(column.astype(int))
+
+
+def check_entry(entry: Array, leave: Array, leave_name: str) -> None:
+    if (late := entry > leave).any():
+        raise DataError(
+            f"entry comes after {leave_name} in {name_rows(late)}. Both must be on one time scale, such as age: "
+            f"if {leave_name} is a duration since entry, add entry to it."
+        )

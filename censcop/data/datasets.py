@@ -9,8 +9,10 @@ import numpy as np
 from ..errors import check_choice
 from ..numerics import Array
 from .pairs import Pairs
+from .semicompeting import SemiCompeting
+from .truncated import Truncated
 
-__all__ = ["kidney", "loss_alae", "retinopathy", "stanford"]
+__all__ = ["aids", "bone_marrow", "bone_marrow_ages", "channing", "kidney", "loss_alae", "retinopathy", "stanford"]
 
 
 def _load(name: str) -> Array:
@@ -67,3 +69,49 @@ def loss_alae() -> Pairs:
     (1500, 34)
     """
     return Pairs(*_load("loss_alae"), names=("loss (USD)", "expenses (USD)"))
+
+
+def channing(sex: str | None = None) -> Truncated:
+    """Ages in months at entry and at death of residents of the Channing House retirement centre (Hyde 1977).
+
+    `sex` is ``"male"``, ``"female"`` or None for both. The first two men died before any other had entered, and most
+    analyses leave them out.
+
+    >>> men = cc.datasets.channing("male")
+    >>> len(men), len(men[men.exit > 781])
+    (97, 95)
+    """
+    *columns, male = _load("channing")
+    data = Truncated(*columns, names=("age at entry (months)", "age at death (months)"))
+    return data if sex is None else data[male == (check_choice("sex", sex, ("male", "female")) == "male")]
+
+
+def aids() -> Truncated:
+    """Years from an infected transfusion to AIDS (entry), and to the end of the study (exit) (Lagakos et al. 1988).
+
+    A case is on record only if the disease appeared before the study ended, so here it is `entry` that is of interest.
+
+    >>> len(cc.datasets.aids())
+    295
+    """
+    infection, incubation, _ = _load("aids")
+    return Truncated(incubation, 8 - infection, names=("incubation (years)", "infection to end of study (years)"))
+
+
+def bone_marrow() -> SemiCompeting:
+    """Days to relapse and to death after a bone marrow transplant for leukaemia (Klein and Moeschberger 1997).
+
+    >>> data = cc.datasets.bone_marrow()
+    >>> len(data), int(data.nonterminal_event.sum()), int(data.terminal_event.sum())
+    (137, 42, 81)
+    """
+    return SemiCompeting(*_load("bone_marrow")[:4], names=("relapse (days)", "death (days)"))
+
+
+def bone_marrow_ages() -> Array:
+    """The age in years of each patient in `bone_marrow`, for use as a covariate.
+
+    >>> float(np.median(cc.datasets.bone_marrow_ages()))
+    28.0
+    """
+    return _load("bone_marrow")[4]

@@ -40,11 +40,8 @@ def _key(number: int) -> str:
 
 
 def _store(image: Any, path: Path) -> None:
-    from PIL import Image
-
-    # An undithered palette keeps lines sharp and files small. The octree's rounding would tint the white.
-    small = image.quantize(128, Image.Quantize.FASTOCTREE, dither=Image.Dither.NONE)
-    small.putpalette([255 if level > 250 else level for level in small.getpalette()])
+    # Keeping 31 levels of each colour shrinks the file. A palette would be smaller still, but it loses pale fills.
+    small = image.point([round(level / 8.5) * 17 // 2 for level in range(256)] * 3)
     partial = path.with_suffix(".part")
     small.save(partial, "WEBP", lossless=True, method=1, quality=30)
     partial.replace(path)

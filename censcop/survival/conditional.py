@@ -181,7 +181,7 @@ class ConditionalSurvival(Summarized):
     def _summary(self) -> Summary:
         widths = f"{self.bandwidth[0]:.4g} in x" + (f", {self.bandwidth[1]:.4g} in y" if self.method == "lpt" else "")
         rows = [("method", self.method), ("kernel", self.kernel), ("bandwidth", widths)]
-        return Summary(f"Survival of {self.data.names[1]} given {self.data.names[0]}", rows)
+        return Summary(f"Conditional law of {self.data.names[1]} given {self.data.names[0]}", rows)
 
 
 def conditional_survival(

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import style
-from ..data.columns import flags, numbers
+from ..data.columns import check_entry, flags, numbers
 from ..errors import DataError, name_rows
 from ..numerics import Array, frozen, ratio, unwrap
 from ..results import Interval, Summarized, Summary, normal_quantile
@@ -87,14 +87,6 @@ class KaplanMeier(Summarized):
         return Summary("Kaplan-Meier curve", rows, self.notes)
 
 
-def check_entry(entry: Array, leave: Array, leave_name: str) -> None:
-    if (late := entry > leave).any():
-        raise DataError(
-            f"entry comes after {leave_name} in {name_rows(late)}. Both must be on one time scale, such as age: "
-            f"if {leave_name} is a duration since entry, add entry to it."
-        )
-
-
 def kaplan_meier(time: ArrayLike, event: ArrayLike | None = None, entry: ArrayLike | None = None) -> KaplanMeier:
     """Estimate S(t) = P(T > t) from right-censored times (Kaplan and Meier 1958).
 
@@ -123,4 +115,4 @@ def kaplan_meier(time: ArrayLike, event: ArrayLike | None = None, entry: ArrayLi
             "although others entered later. Start from a later time, by raising the earlier entries to it."
         )
     columns = (margin.times, survival, at_risk, margin.events, margin.censorings)
-    return KaplanMeier(*map(frozen, columns), notes=tuple(notes))  # type: ignore[misc]
+    return KaplanMeier(*map(frozen, columns), notes=tuple(notes))  # type: ignore[misc, arg-type]

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from typing import Any
 
-from ..data import Pairs
-from ..survival.sample import require_pairs
+from ..data import Pairs, SemiCompeting, Truncated
+from ..errors import DataError
+from .comparable import conditional_tau
 from .pairs import tau_of_pairs
 from .result import KendallTau
 
@@ -13,8 +14,8 @@ __all__ = ["kendall_tau"]
 
 
 def kendall_tau(
-    data: Pairs,
-    method: str = "ipcw",
+    data: Pairs | Truncated | SemiCompeting,
+    method: str | None = None,
     *,
     variant: str = "a",
     uncertainty: str | None = None,
@@ -27,10 +28,14 @@ def kendall_tau(
     The default method is consistent whenever censoring is independent of the two variables, and it is the sample tau
     when nothing is censored. Chapters 4 and 5 of the book explain and compare the others.
 
+    `Truncated` and `SemiCompeting` data have one method, ``"conditional"``: tau among the pairs that can be compared.
+    It is 0 under independence, but is not the tau of the whole population, for which see `fit`. Its test for truncated
+    data is Tsai's (1990). It takes ``ties="zero"``, ``"drop"`` or ``"discordant"``, and its error is the jackknife's.
+
     Parameters
     ----------
     method
-        ``"ipcw"``
+        ``"ipcw"`` (default)
             Orderable pairs, each weighted by the inverse of its chance of being orderable. With ``normalized=False``
             the sum is divided by the number of all pairs, not by the total weight. O(n log n); quadratic, and limited
             to 10,000 rows, if the censoring times are dependent, joined by a copula, or offset row by row.
@@ -71,4 +76,8 @@ def kendall_tau(
     >>> print(tau.confidence_interval())
     (-0.301, -0.064)
     """
-    return tau_of_pairs(require_pairs(data, "kendall_tau"), method, variant, uncertainty, n_resamples, rng, options)
+    if isinstance(data, Truncated | SemiCompeting):
+        return conditional_tau(data, method, variant, uncertainty, options)
+    if not isinstance(data, Pairs):
+        raise DataError(f"The data must be cc.Pairs, cc.Truncated or cc.SemiCompeting, not {type(data).__name__}.")
+    return tau_of_pairs(data, "ipcw" if method is None else method, variant, uncertainty, n_resamples, rng, options)

@@ -119,7 +119,9 @@ def cobra(sample: Sample, **law: Any) -> float:
     targets, weights = np.append(y, values[owner, atom]), masses[owner, atom]
     for i, own_values, own_masses in zip(censored, values, masses):
         own_values, cumulative = own_values[own_masses > 0], running_total(own_masses[own_masses > 0])
-        against = 1 - sum(cumulative[np.searchsorted(own_values, targets, side)] for side in ("left", "right"))
+        against = (
+            1 - cumulative[own_values.searchsorted(targets)] - cumulative[own_values.searchsorted(targets, "right")]
+        )
         signs[i] = against[: len(y)]
         signs[i, censored] = np.bincount(owner, weights * against[len(y) :])
     observed = np.delete(np.arange(len(x)), censored)

@@ -164,7 +164,9 @@ class Analysis:
         return ", ".join([self.estimator.title, *details, *["tau-b"] * (self.variant == "b")])
 
     def _follow_up_note(self) -> str:
-        if self.method != "ipcw":
+        if self.method == "wang_wells":
+            meaning = "This estimate counts the others as discordant, which can even reverse its sign."
+        elif self.method != "ipcw":
             meaning = "What this estimate makes of the others is an assumption."
         elif self.options.get("normalized", True):
             meaning = "This estimate is tau among those pairs."

@@ -1,0 +1,1 @@
+"""Fitting, testing and choosing a copula for `Pairs`."""

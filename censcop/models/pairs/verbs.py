@@ -1,0 +1,56 @@
+"""`gof` and `select` for `Pairs`."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+from ...copulas import Copula
+from ...data import Pairs
+from ...tau.pairs import checked_sample
+from ..results import GoodnessOfFit, Selection, rank_fits
+from .complete_tests import OMNIBUS, complete_tests
+from .fitting import PairsFit, fit_pairs
+
+DEFAULT_FAMILIES = ("independence", "clayton", "frank", "gumbel", "joe", "plackett", "normal", "student")
+
+
+def _test(fit: PairsFit, names: Sequence[str], n_resamples: int, seed: int, rerank: bool = True) -> list[GoodnessOfFit]:
+    return complete_tests(fit, OMNIBUS if names == ["all"] else names, n_resamples, seed, rerank)
+
+
+def gof_pairs(
+    data: Pairs,
+    family: Copula,
+    method: str | None,
+    names: list[str] | None,
+    n_resamples: int,
+    seed: int,
+    **options: Any,
+) -> list[GoodnessOfFit]:
+    settings = {name: options.pop(name) for name in ("rerank",) if name in options}
+    if method is None:
+        method = "itau" if family.n_parameters < 2 else "likelihood"
+    return _test(fit_pairs(data, family, method, seed, **options), names or ["Sn"], n_resamples, seed, **settings)
+
+
+def select_pairs(
+    data: Pairs, families: Sequence[Copula], method: str | None, n_resamples: int, seed: int, **options: Any
+) -> Selection:
+    checked_sample(data)
+    orientations = [options.pop("orientation")] if "orientation" in options else ["survival", "distribution"]
+    attempts = [
+        (
+            {"family": family.name, "orientation": "either" if family.radially_symmetric else orientation},
+            partial(fit_pairs, data, family, method, seed, orientation, **options),
+        )
+        for family in families
+        for orientation in orientations[: 1 if family.radially_symmetric else 2]
+    ]
+
+    def measures(fit: PairsFit) -> dict[str, float]:
+        test = {"pvalue": _test(fit, ["Sn"], n_resamples, seed)[0].pvalue} if n_resamples else {}
+        return {"log_likelihood": fit.log_likelihood, "aic": fit.aic, **test}
+
+    return rank_fits(attempts, "aic", measures)

@@ -1,0 +1,1 @@
+"""Copula models for dependent truncation."""
