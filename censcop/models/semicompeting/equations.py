@@ -32,7 +32,7 @@ def _search_grid(family: Archimedean) -> Array:
 
 
 def _first_root(equation: Callable[[Array], Array], grid: Array, tolerance: float = 1e-7) -> tuple[float, int]:
-    """The first point at which the equation turns from positive to negative, and 0; or an end, and -1 or 1 for which."""
+    """Where the equation first turns from positive to negative, and 0; or else an end, and -1 or 1 for which."""
     from scipy.optimize import brentq
 
     values = equation(grid)
