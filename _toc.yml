@@ -9,7 +9,11 @@ parts:
       - file: book/04-one-censored
       - file: book/05-both-censored
       - file: book/06-truncation
+      - file: book/08-censored-fits
       - file: book/09-semi-competing
+      - file: book/10-weighted
+      - file: book/11-mass-shifting
+      - file: book/12-clustering
   - caption: Appendices
     chapters:
       - file: book/simulations

@@ -6,6 +6,7 @@
 """
 
 from . import simulate, studies, style
+from .clustering import kmeans
 from .copulas import (
     AMH,
     Archimedean,
@@ -31,7 +32,7 @@ from .errors import DataError
 from .models import copula_graphic, fit, gof, gof_power, select
 from .notebook import explore
 from .studies import study
-from .survival import conditional_survival, joint_survival, kaplan_meier
+from .survival import conditional_survival, estimate_generator, joint_survival, kaplan_meier, nonparametric_copula
 from .tau import kendall_tau
 
 __version__ = "0.1.0"
@@ -61,6 +62,7 @@ __all__ = [
     "conditional_survival",
     "copula_graphic",
     "datasets",
+    "estimate_generator",
     "explore",
     "family",
     "fit",
@@ -69,6 +71,8 @@ __all__ = [
     "joint_survival",
     "kaplan_meier",
     "kendall_tau",
+    "kmeans",
+    "nonparametric_copula",
     "select",
     "simulate",
     "studies",

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -17,6 +18,9 @@ __all__ = ["BLUE", "GREEN", "GREY", "INK", "ORANGE", "PURPLE", "RED", "SKY", "us
 BLUE, ORANGE, GREEN, RED, PURPLE, SKY = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9"
 GREY, INK = "#8C8C8C", "#222222"
 
+CYCLE = (BLUE, ORANGE, GREEN, RED, PURPLE, SKY, INK)
+DENSITY_LEVELS = (0.25, 0.5, 1, 1.5, 2, 4)
+
 _RASTER_POINTS = 5_000
 
 
@@ -24,7 +28,7 @@ def settings() -> dict[Any, Any]:
     from cycler import cycler
 
     return {
-        "axes.prop_cycle": cycler(color=[BLUE, ORANGE, GREEN, RED, PURPLE, SKY, INK]),
+        "axes.prop_cycle": cycler(color=CYCLE),
         "axes.spines.top": False,
         "axes.spines.right": False,
         "axes.titlesize": 11,
@@ -66,22 +70,35 @@ def axes(ax: Axes | None, x_label: str | None = None, y_label: str | None = None
     return ax
 
 
-def mark_points(ax: Axes, x: Array, y: Array, direction: tuple[int, int] = (0, 0), label: str | None = None) -> None:
+def mark_points(
+    ax: Axes,
+    x: Array,
+    y: Array,
+    direction: tuple[int, int] = (0, 0),
+    label: str | None = None,
+    color: str | None = None,
+) -> None:
     """Observed points are blue dots. Censored ones are open triangles that point to where the true value lies."""
     if not len(x):
         return
     size = float(np.clip(60 / np.sqrt(len(x) + 100), 1.5, 4.5))
     look: dict[str, Any] = {"linestyle": "none", "label": label, "rasterized": len(x) > _RASTER_POINTS}
     if direction == (0, 0):
-        ax.plot(x, y, marker="o", color=BLUE, markersize=size, markeredgewidth=0, alpha=0.85, **look)
+        ax.plot(x, y, marker="o", color=color or BLUE, markersize=size, markeredgewidth=0, alpha=0.85, **look)
         return
     from matplotlib.markers import MarkerStyle
 
     arrow = MarkerStyle(">").rotated(rad=float(np.arctan2(direction[1], direction[0])))
-    color = RED if all(direction) else ORANGE
+    color = color or (RED if all(direction) else ORANGE)
     ax.plot(x, y, marker=arrow, color=color, markerfacecolor="none", markersize=size + 1, markeredgewidth=0.9, **look)
 
 
 def mark_diagonal(ax: Axes, x: Array) -> None:
     """The edge of the wedge in which truncated and semi-competing data lie."""
     ax.plot([x.min(), x.max()], [x.min(), x.max()], color=GREY, linewidth=0.9, linestyle="--", zorder=1)
+
+
+def contours(ax: Axes, x: Array, y: Array, heights: Array, levels: Sequence[float]) -> None:
+    """Labelled lines at those of the levels that the surface crosses."""
+    if crossed := [level for level in levels if heights.min() < level < heights.max()]:
+        ax.clabel(ax.contour(x, y, heights, crossed, colors=INK, linewidths=0.9), fontsize=8, fmt="%g")

@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from .. import style
 from ..errors import DataError, check_choice, check_count, listing
 from ..numerics import Array, gauss_legendre, tanh_sinh, unwrap
+from .level_curves import LevelCurve
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -151,6 +152,19 @@ class Copula:
         values = np.clip(quietly(self._kendall_cdf, interior(t)), t, 1)
         return unwrap(np.where((t == 0) & self.has_density, 0.0, values))
 
+    def survival_kendall_cdf(self, t: ArrayLike) -> Any:
+        """P(C*(U, V) <= t), where C*(u, v) = P(U > u, V > v) (Loudegui Djimdou 2021). Found by quadrature."""
+        t = probabilities("t", t)
+        values = quietly(lambda: LevelCurve(self, np.clip(t, 1e-12, 1 - 1e-12), reflected=True).cdf())
+        return unwrap(np.where((t == 0) & self.has_density, 0.0, np.clip(values, t, 1)))
+
+    def survival_kendall_pdf(self, t: ArrayLike) -> Any:
+        """The density of C*(U, V)."""
+        if not self.has_density:
+            raise DataError(f"{self.name} puts mass on a curve, so use survival_kendall_cdf.")
+        t = np.clip(probabilities("t", t), 1e-9, 1 - 1e-9)
+        return unwrap(quietly(lambda: LevelCurve(self, t, reflected=True).pdf()))
+
     def sample(self, n: int, rng: Any = None) -> Array:
         """An array of shape (n, 2). With one seed, the points move smoothly as theta changes."""
         pair = quietly(self._sample, check_count("n", n, 0), np.random.default_rng(rng))
@@ -220,21 +234,7 @@ class Copula:
         return np.zeros_like(u)
 
     def _kendall_cdf(self, t: Array) -> Array:
-        """K(t) = t + 2 * (integral from d to 1 of P(V <= v(u) | U = u)), where C(d, d) = C(u, v(u)) = t."""
-        from scipy.optimize.elementwise import find_root
-
-        t, theta = (a[..., None] for a in np.broadcast_arrays(t, self.theta))
-
-        def excess(v: Array, u: Array, t: Array, theta: Array) -> Array:
-            return self._at(theta).cdf(u, v) - t
-
-        accuracy = {"xatol": 1e-14, "xrtol": 1e-10, "fatol": 0.0}
-        ends = (np.zeros_like(t), np.ones_like(t))
-        diagonal = find_root(lambda d, t, theta: excess(d, d, t, theta), ends, args=(t, theta), tolerances=accuracy).x
-        nodes, weights = tanh_sinh(41)
-        u = diagonal + (1 - diagonal) * nodes
-        v = find_root(excess, ends, args=(np.maximum(u, t), t, theta), tolerances=accuracy).x
-        return (t + 2 * (1 - diagonal) * (self._at(theta).conditional_cdf(u, v) @ weights)[..., None])[..., 0]
+        return LevelCurve(self, t).cdf()
 
     def _spearman_rho(self) -> Any:
         # Half of the square suffices. It is cut along the lines at which a strong copula has a crease.

@@ -59,9 +59,17 @@ def fit(data: Any, family: FamilyLike, method: str | None = None, *, rng: Any = 
         A name, a class, or a copula that stands for its family. ``"student"`` and ``"pearson2"`` take ``df=4``.
     method
         ``"likelihood"`` (default)
-            The pseudo-likelihood of the ranks. The search covers the whole family, and needs no starting value.
+            The two-stage likelihood of Shih and Louis (1995), on Kaplan-Meier margins scaled by n / (n + 1). For
+            complete data it is the pseudo-likelihood of the ranks. Tied events get mid-ranks, or with ``ties="max"``
+            the curve's own value. The search covers the whole family, and needs no starting value.
         ``"itau"``
             The member whose tau is the data's tau-b. If there is none, the nearest, with `converged` false.
+            `estimator` names any method of `kendall_tau`, whose options apply too.
+        ``"compact"``
+            The likelihood of the doubly observed subjects, weighted by mass shifting (Loudegui Djimdou 2021).
+        ``"min_distance"``
+            The member whose Kendall function is nearest to the data's (Gribkova 2014), which is estimated with
+            ``weights="weighted"`` or ``"mass_shift"``.
     orientation
         ``"survival"`` (default) if the copula joins the survival functions, ``"distribution"`` if it joins the
         distribution functions, as in R's copula package.
@@ -125,8 +133,13 @@ def gof(
             the tables of Beaudoin (2007); ``rerank=False`` gives the formulas as printed, and as R computes them.
         ``"fisher_z"``
             Wang's (2010) test for Archimedean families. It is not part of ``"all"``, and resamples only tied data.
+
+        Censored pairs have three. ``"Sn"`` and ``"SnK"`` are Gribkova's (2014): the data's law is estimated with
+        ``weights="weighted"`` or ``"mass_shift"``, and resamples are censored by the data's own scheme. ``"fisher_z"``
+        imputes censored values `n_imputations` times: by default 500, and fewer past 400 rows.
     method
-        How to fit, as in `fit`, whose other options apply too. The default here is ``"itau"``.
+        How to fit, as in `fit`, whose other options apply too. The default is ``"itau"`` for complete pairs and
+        ``"likelihood"`` for censored ones, except that ``"fisher_z"`` alone inverts Brown's tau, as Wang does.
 
     Examples
     --------

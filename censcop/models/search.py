@@ -32,6 +32,7 @@ def members(family: Copula, taus: Array) -> Copula:
 
 def best_taus(family: Copula, criterion: Criterion, samples: int) -> tuple[Array, Array]:
     """The best tau for each sample and its value. A grid over the whole range comes first, so no start is needed."""
+    from scipy.optimize import minimize_scalar
     from scipy.optimize.elementwise import find_minimum
 
     def loss(taus: Array, rows: Array) -> Array:
@@ -48,9 +49,18 @@ def best_taus(family: Copula, criterion: Criterion, samples: int) -> tuple[Array
         losses = np.array([loss(np.full(samples, tau), rows) for tau in grid])
     place = losses.argmin(axis=0)
     taus, values = grid[place], losses.min(axis=0)
-    if (inside := (place > 0) & (place < len(grid) - 1)).any():
-        bracket = tuple(grid[place[inside] + step] for step in (-1, 0, 1))
-        found = find_minimum(loss, bracket, args=(rows[inside],), tolerances={"xatol": 1e-7, "xrtol": 0.0})
+    inside = (place > 0) & (place < len(grid) - 1)
+    left, middle, right = (grid[place[inside] + step] for step in (-1, 0, 1))
+    if samples == 1 and inside[0]:  # the scalar routine has a tenth of the overhead
+        options = {"method": "bounded", "bounds": (left[0], right[0]), "options": {"xatol": 1e-7}}
+        with np.errstate(all="ignore"):
+            found = minimize_scalar(lambda tau: loss(np.array([tau]), rows)[0], **options)
+        if found.fun <= values[0]:
+            return np.array([found.x]), np.array([-found.fun])
+    if inside.any():
+        found = find_minimum(
+            loss, (left, middle, right), args=(rows[inside],), tolerances={"xatol": 1e-7, "xrtol": 0.0}
+        )
         better = found.f_x <= values[inside]
         taus[rows[inside][better]], values[rows[inside][better]] = found.x[better], found.f_x[better]
     return taus, -values

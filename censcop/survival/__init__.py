@@ -1,7 +1,9 @@
 """Survival curves: marginal, conditional and joint."""
 
 from .conditional import conditional_survival
+from .copula import nonparametric_copula
 from .curves import kaplan_meier
+from .generator import estimate_generator
 from .joint import joint_survival
 
-__all__ = ["conditional_survival", "joint_survival", "kaplan_meier"]
+__all__ = ["conditional_survival", "estimate_generator", "joint_survival", "kaplan_meier", "nonparametric_copula"]

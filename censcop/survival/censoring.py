@@ -8,6 +8,7 @@ import numpy as np
 
 from ..copulas import Copula
 from ..data.pairs import on_x_clock
+from ..errors import check_size
 from ..numerics import Array
 from . import dabrowska
 from .margin import Margin
@@ -35,6 +36,9 @@ def followed_separately(margin: Margin) -> Array:
 def followed_jointly(sample: Sample) -> Callable[[Array, Array], Array]:
     """For two separate censoring times: P(C_x >= x_i, C_y >= y_j), as a function of the rows i and j."""
     if sample.censoring == "dependent":
+        check_size(
+            "censoring='dependent'", len(sample), dabrowska.SURFACE_ROWS, "Give the copula of the censoring times."
+        )
         # Ranks put each event before a censoring at the same time, so the flags can simply be exchanged.
         x, y = (Margin(m.rank, ~m.event) for m in (sample.x, sample.y))
         values, row, column = dabrowska.surface(x, y), dabrowska.event_grid(x)[1], dabrowska.event_grid(y)[1]

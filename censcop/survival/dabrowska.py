@@ -17,6 +17,9 @@ import numpy as np
 from ..numerics import Array, blocks, running_total, tail_total
 from .margin import Margin
 
+#: The most subjects for whom the whole surface is held in memory.
+SURFACE_ROWS = 10_000
+
 
 def event_grid(margin: Margin) -> tuple[Array, Array]:
     """The distinct event times, and how many of them each subject is at risk for."""
@@ -70,6 +73,18 @@ def surface(x: Margin, y: Margin) -> Array:
         whole[start : start + len(block)] = block
         start += len(block)
     return whole
+
+
+def at_subjects(x: Margin, y: Margin) -> Array:
+    """The surface at each subject's own two times."""
+    row, column = event_grid(x)[1], event_grid(y)[1]
+    order = np.argsort(row)
+    starts, values, first = running_total(np.bincount(row)), np.empty(len(row)), 0
+    for block in surface_blocks(x, y):
+        here = order[starts[first] : starts[first + len(block)]]
+        values[here] = block[row[here] - first, column[here]]
+        first += len(block)
+    return values
 
 
 def mass_blocks(x: Margin, y: Margin) -> Iterator[tuple[Array, Array]]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -35,6 +35,10 @@ class Sample:
 
     def __len__(self) -> int:
         return len(self.x)
+
+    def as_right_censored(self) -> Sample:
+        """The same numbers, forgetting that any were negated."""
+        return replace(self, signs=(1, 1))
 
     @property
     def tied(self) -> bool:

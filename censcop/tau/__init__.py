@@ -37,8 +37,8 @@ def kendall_tau(
     method
         ``"ipcw"`` (default)
             Orderable pairs, each weighted by the inverse of its chance of being orderable. With ``normalized=False``
-            the sum is divided by the number of all pairs, not by the total weight. O(n log n); quadratic, and limited
-            to 10,000 rows, if the censoring times are dependent, joined by a copula, or offset row by row.
+            the sum is divided by the number of all pairs, not by the total weight. O(n log n); quadratic if the
+            censoring times are joined by a copula or offset row by row (up to 30,000 rows), or dependent (10,000).
         ``"oakes"``, ``"oakes_renormalized"``
             Orderable pairs with no weights, divided by the number of all pairs or of untied orderable ones.
         ``"brown"``, ``"weier_basu"``, ``"lim"``
@@ -52,15 +52,19 @@ def kendall_tau(
             means, or ``n_imputations=3000`` random draws. ``conditional`` is ``"vka"``, ``"lpt"``, ``"beran"``,
             ``"dabrowska"`` or a known S(censored variable, other variable); ``kernel`` and ``bandwidth`` are those of
             `conditional_survival`. Quadratic, and limited to 4,000 rows; ``"cobra"`` is cubic, and limited to 1,500.
+        ``"weighted"``, ``"mass_shift"``
+            The tau of that estimate in `joint_survival`. As printed, both count each subject as concordant with itself,
+            which biases them upwards; ``form="pairs"`` does not, and it is the form that their test uses.
+            ``"weighted"`` takes ``normalized=False``, and ``uncertainty="recensor"`` for Gribkova's bootstrap.
         ``"naive"``
             Takes censored values as observed. For teaching.
     variant
         With ``"a"``, a tied pair scores 0 and stays in the denominator. ``"b"`` rescales for ties, as SciPy does.
-        Brown, CoBra, renormalized Oakes and Wang-Wells have rules of their own, which it does not change.
+        Brown, CoBra, renormalized Oakes, Wang-Wells and the printed forms have rules of their own, and ignore it.
     uncertainty
-        ``"jackknife"``, ``"bootstrap"`` or, for O(n log n) IPCW, ``"influence"``. By default, methods that impute use
-        the bootstrap, IPCW uses its influence function from 200 rows up, and the rest use the jackknife. Past 500
-        rows, the jackknife leaves out 250 random groups in turn.
+        ``"jackknife"``, ``"bootstrap"`` or, for O(n log n) IPCW and printed mass shifting, ``"influence"``, which is
+        their default from 200 rows up. Otherwise methods that impute use the bootstrap, and the rest the jackknife.
+        Past 500 rows, the jackknife leaves out 250 random groups in turn.
     n_resamples
         The size of the bootstrap.
     rng

@@ -21,7 +21,7 @@ from ..survival.margin import Margin
 from ..survival.pair_scores import no_orderable_pairs
 from ..survival.sample import Sample
 
-_QUADRATIC_ROWS = 10_000
+_QUADRATIC_ROWS = 30_000
 
 
 class PairWeights(NamedTuple):
@@ -159,30 +159,31 @@ class _AllPairs:
     def __init__(self, sample: Sample) -> None:
         remedy = "Independent censoring times, or a common one with at most one offset, have no limit."
         check_size("IPCW under this censoring scheme", len(sample), _QUADRATIC_ROWS, remedy)
-        x, y, rows = sample.x, sample.y, np.arange(len(sample))
+        x, y = sample.x, sample.y
         chance = self._with_offsets(sample) if sample.censoring == "common" else self._separately(sample)
         self.sums = np.zeros(5)
-        for block in blocks(len(sample), len(sample)):
-            later = rows[block.start :]
-            i, j = np.nonzero(rows[block, None] < later)
-            i, j = i + block.start, j + block.start
-            step_x, step_y = np.sign(x.rank[j] - x.rank[i]), np.sign(y.rank[j] - y.rank[i])
-            low_x, low_y = np.where(step_x > 0, i, j), np.where(step_y > 0, i, j)
-            keep = x.event[low_x] & y.event[low_y]
-            chances = chance(i[keep], j[keep], low_x[keep], low_y[keep])
+        # In order of x, the first subject of an orderable pair is observed in x.
+        order = np.argsort(x.rank)
+        firsts, y_rank, y_event = np.flatnonzero(x.event[order]), y.rank[order], y.event[order]
+        for block in blocks(len(firsts), len(sample)):
+            own = firsts[block, None]
+            orderable = (own < np.arange(len(sample))) & np.where(y_rank[own] < y_rank, y_event[own], y_event)
+            row, later = np.nonzero(orderable)
+            i, j = order[own[row, 0]], order[later]
+            step_x, step_y = x.rank[j] - x.rank[i], y.rank[j] - y.rank[i]
+            chances = chance(i, j, np.where(step_y > 0, i, j))
             if not (chances > 0).all():
                 raise DataError(
                     "Under this censoring scheme, some of the orderable pairs could not have been seen. "
                     "Check the copula or the offsets, or use censoring='dependent'."
                 )
-            step_x, step_y = step_x[keep], step_y[keep]
-            kinds = (step_x * step_y > 0, step_x * step_y < 0, keep[keep], step_x == 0, step_y == 0)
+            kinds = (step_x * step_y > 0, step_x * step_y < 0, step_x >= 0, step_x == 0, step_y == 0)
             self.sums += np.array(kinds) @ (1 / chances)
 
     @staticmethod
     def _separately(sample: Sample) -> Callable[..., Array]:
         followed = followed_jointly(sample)
-        return lambda i, j, low_x, low_y: followed(low_x, low_y) ** 2
+        return lambda i, j, low_y: followed(i, low_y) ** 2
 
     @staticmethod
     def _with_offsets(sample: Sample) -> Callable[..., Array]:
@@ -191,7 +192,7 @@ class _AllPairs:
         def followed(k: Array, low_x: Array, low_y: Array) -> Array:
             return common.followed_to(np.maximum(common.x[low_x], common.y[low_y] + (offset[low_y] - offset[k])))
 
-        return lambda i, j, low_x, low_y: followed(i, low_x, low_y) * followed(j, low_x, low_y)
+        return lambda i, j, low_y: followed(i, i, low_y) * followed(j, i, low_y)
 
     def weights(self) -> PairWeights:
         return PairWeights(*self.sums[:3].tolist())

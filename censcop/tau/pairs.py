@@ -19,6 +19,7 @@ from . import conditional, marginal
 from .ipcw import has_sweep, ipcw, ipcw_influence, observable_share
 from .result import KendallTau, z_score
 from .wang_wells import centred_wang_wells, wang_wells
+from .weighted import mass_shift, mass_shift_influence, recensoring_bootstrap, weighted
 
 _INFLUENCE_FROM_ROWS = 200
 _NOTABLE_TAIL = 0.1
@@ -37,6 +38,8 @@ class Estimator:
     row_limit: int | None = None
     #: The most rows at which the uncertainty takes only a few seconds.
     quick_rows: int = 20_000
+    #: A version to test with, if the estimate itself is not centred on 0 under independence.
+    centred: Callable[[Sample], float] | None = None
 
 
 def _conditional(title: str, estimate: Callable[..., float], *more: str, **settings: Any) -> Estimator:
@@ -49,12 +52,18 @@ ESTIMATORS = {
     "oakes_renormalized": Estimator("renormalized Oakes", marginal.oakes_renormalized, own_ties=True),
     "brown": Estimator("Brown", marginal.brown, ("margins",), own_ties=True, quick_rows=5000),
     "weier_basu": Estimator("Weier-Basu", marginal.weier_basu, ("margins",), "bootstrap", quick_rows=5000),
-    "wang_wells": Estimator("Wang-Wells", wang_wells, ("ties",), own_ties=True, row_limit=50_000, quick_rows=400),
+    "wang_wells": Estimator(
+        "Wang-Wells", wang_wells, ("ties",), own_ties=True, row_limit=50_000, quick_rows=400, centred=centred_wang_wells
+    ),
     "lim": Estimator("Lim", marginal.lim, quick_rows=5000),
     "wepa": _conditional("WePa", conditional.wepa),
     "cobra": _conditional("CoBra", conditional.cobra, own_ties=True, row_limit=1500, quick_rows=100),
     "coweba": _conditional("CoWeBa", conditional.coweba),
     "icdf": _conditional("Icdf", conditional.icdf, "n_imputations"),
+    "weighted": Estimator("weighted", weighted, ("form", "normalized"), centred=partial(weighted, form="pairs")),
+    "mass_shift": Estimator(
+        "mass shifting", mass_shift, ("form",), quick_rows=2000, centred=partial(mass_shift, form="pairs")
+    ),
     "naive": Estimator("censoring ignored", marginal.naive),
 }
 
@@ -92,6 +101,10 @@ class Analysis:
         if self.estimator.row_limit is not None:
             check_size(f"method={method!r}", len(data), self.estimator.row_limit, "Use method='ipcw'.")
 
+    @property
+    def _printed(self) -> bool:
+        return "form" in self.estimator.options and self.options.get("form", "printed") == "printed"
+
     @cached_property
     def _sorted(self) -> Pairs:
         return self.data._in_standard_order()
@@ -100,7 +113,7 @@ class Analysis:
         if self.method == "ipcw":
             return sample.sign * function(sample, variant=self.variant, **options)
         tau = sample.sign * function(sample, **options)
-        if self.variant == "b" and not self.estimator.own_ties:
+        if self.variant == "b" and not (self.estimator.own_ties or self._printed):
             if (untied := (1 - sample.x.tie_probability) * (1 - sample.y.tie_probability)) < 1e-12:
                 raise no_orderable_pairs(0)
             tau /= np.sqrt(untied)
@@ -111,36 +124,43 @@ class Analysis:
             return self._evaluate(Sample.of(self._sorted), conditional.icdf, seed=self.seed, **self.options)
         return self._evaluate(self.sample, self.estimator.estimate, **self.options)
 
-    def _on_rows(self, rows: Array) -> float:
+    def _on_sample(self, sample: Sample) -> float:
         # Icdf differs from WePa only by simulation noise, so WePa's resamples serve for both.
         function = conditional.wepa if self.method == "icdf" else self.estimator.estimate
-        options = {name: value for name, value in self.options.items() if name != "n_imputations"}
-        return self._evaluate(Sample.of(self._sorted, rows), function, **options)
+        return self._evaluate(sample, function, **{k: v for k, v in self.options.items() if k != "n_imputations"})
 
     @property
-    def _has_influence(self) -> bool:
-        rescaled = self.variant == "b" and self.sample.tied
-        return self.method == "ipcw" and not rescaled and has_sweep(self.sample)
+    def _influence(self) -> Callable[..., Array] | None:
+        if self.method == "ipcw" and has_sweep(self.sample) and not (self.variant == "b" and self.sample.tied):
+            return ipcw_influence
+        return mass_shift_influence if self.method == "mass_shift" and self._printed else None
 
     def choose_uncertainty(self, asked: str | None) -> str:
         if asked is not None:
-            return check_choice("uncertainty", asked, ["jackknife", "bootstrap"] + ["influence"] * self._has_influence)
-        large = len(self.data) >= _INFLUENCE_FROM_ROWS
-        return "influence" if self._has_influence and large else self.estimator.uncertainty
+            more = ["influence"] * bool(self._influence) + ["recensor"] * (self.method == "weighted")
+            return check_choice("uncertainty", asked, ["jackknife", "bootstrap", *more])
+        return "influence" if self._influence and len(self.data) >= _INFLUENCE_FROM_ROWS else self.estimator.uncertainty
 
-    def _resample(self, statistic: Callable[[Array], float], how: str, n_resamples: int) -> resampling.Uncertainty:
+    def _resample(self, statistic: Callable[[Sample], float], how: str, n_resamples: int) -> resampling.Uncertainty:
+        def on_rows(rows: Array) -> float:
+            return statistic(Sample.of(self._sorted, rows))
+
+        if how == "recensor":
+            return recensoring_bootstrap(self._sorted, statistic, n_resamples, self.seed)
         if how == "bootstrap":
-            return resampling.bootstrap(statistic, len(self.data), n_resamples, self.seed)
-        return resampling.jackknife(statistic, len(self.data), self.seed)
+            return resampling.bootstrap(on_rows, len(self.data), n_resamples, self.seed)
+        return resampling.jackknife(on_rows, len(self.data), self.seed)
 
     def uncertainty(self, how: str, n_resamples: int) -> resampling.Uncertainty:
-        if how == "influence":
-            return resampling.from_influence(ipcw_influence(self.sample, **self.options))
-        return self._resample(self._on_rows, how, n_resamples)
+        if how == "influence" and self._influence:
+            return resampling.from_influence(self._influence(self.sample, **self.options))
+        return self._resample(self._on_sample, how, n_resamples)
 
-    def wang_wells_statistic(self, how: str, n_resamples: int) -> float:
-        spread = self._resample(lambda rows: centred_wang_wells(Sample.of(self._sorted, rows)), how, n_resamples)
-        return z_score(self.sample.sign * centred_wang_wells(self.sample), spread.standard_error, len(self.data))
+    def centred_statistic(self, how: str, n_resamples: int) -> float:
+        centred = self.estimator.centred
+        assert centred is not None
+        spread = self._resample(centred, how, n_resamples)
+        return z_score(self.sample.sign * centred(self.sample), spread.standard_error, len(self.data))
 
     @cached_property
     def _share(self) -> float:
@@ -159,6 +179,8 @@ class Analysis:
             details.append("given law" if callable(law) else law.upper() if len(law) == 3 else law.title())
         if self.options.get("ties", "discordant") != "discordant":
             details.append("tie-corrected")
+        if "form" in self.estimator.options:
+            details.append("as printed" if self._printed else "pair form")
         if self.options.get("margins") is not None:
             details.append("given margins")
         return ", ".join([self.estimator.title, *details, *["tau-b"] * (self.variant == "b")])
@@ -185,6 +207,8 @@ class Analysis:
             notes.append("Censored values were taken as observed, which biases tau. Use method='ipcw'.")
         elif max(self.sample.x.tail, self.sample.y.tail) > _NOTABLE_TAIL:
             notes.append(self._follow_up_note())
+        if self._printed:
+            notes.append("The printed form is biased upwards. form='pairs' is less so, and gives the p-value.")
         if abs(estimate) > 1 + 1e-9:
             notes.append("This estimator can leave [-1, 1], and has. Normalized IPCW, the default, cannot.")
         return rows, notes
@@ -195,7 +219,7 @@ def tau_of_pairs(
 ) -> KendallTau:
     analysis = Analysis(data, method, variant, resampling.seed_from(rng), options)
     how, n_resamples = analysis.choose_uncertainty(uncertainty), check_count("n_resamples", n_resamples, 2)
-    estimate = analysis.estimate()
+    estimate, estimator = analysis.estimate(), analysis.estimator
     quadratic = method == "ipcw" and not has_sweep(analysis.sample)
     return KendallTau(
         estimate,
@@ -203,8 +227,9 @@ def tau_of_pairs(
         len(data),
         _title=analysis.title,
         _find_uncertainty=partial(analysis.uncertainty, how, n_resamples),
-        _find_statistic=partial(analysis.wang_wells_statistic, how, n_resamples) if method == "wang_wells" else None,
+        _find_statistic=partial(analysis.centred_statistic, how, n_resamples) if estimator.centred else None,
         _find_share=analysis.share,
         _describe=partial(analysis.describe, estimate),
-        _quick=how == "influence" or len(data) <= (400 if quadratic else analysis.estimator.quick_rows),
+        _quick=(how == "influence" and not estimator.centred)
+        or len(data) <= (400 if quadratic else estimator.quick_rows),
     )

@@ -61,8 +61,6 @@ def complete_tests(
     family, rng = fit.copula, np.random.default_rng(seed)
     for name in names:
         check_statistic(name, family, [*OMNIBUS, "fisher_z"])
-    if fit.method not in ("itau", "likelihood"):
-        raise DataError("Tests on complete data fit by method='itau' or method='likelihood'.")
     sign = -1 if fit.orientation == "survival" else 1
     observed = RankSamples.observed(sign * fit.data.x, sign * fit.data.y)
     values = Statistics(observed, observed.fit(family, fit.method)[0], rerank).compute(names)[:, 0].tolist()

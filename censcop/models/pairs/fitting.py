@@ -9,19 +9,21 @@ from typing import TYPE_CHECKING, Any, ClassVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ... import resampling
+from ... import resampling, style
 from ...copulas import Copula
 from ...copulas.base import check_orientation
 from ...data import Pairs
 from ...errors import DataError, check_choice, check_options
 from ...numerics import Array, unwrap
+from ...survival.atoms import Atoms
 from ...survival.curves import points
 from ...survival.sample import Sample
 from ...tau import kendall_tau
 from ...tau.pairs import checked_sample
 from ..results import Fit
 from ..search import Optimum, maximize
-from .likelihood import Likelihood, coordinates
+from .distances import Distances
+from .likelihood import Coordinate, Likelihood, coordinates
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -66,18 +68,21 @@ class Fitter:
         def on_rows(rows: Array) -> float:
             return self.solve(ordered[rows], checked_sample(ordered[rows])).copula.tau
 
-        return resampling.jackknife(on_rows, len(data), seed)
+        return resampling.jackknife(on_rows, len(data), seed, groups=50)
 
     def quick(self, data: Pairs) -> bool:
-        return len(data) <= 300
+        return len(data) <= 3000 and self.family.n_parameters < 2
 
 
 class ByLikelihood(Fitter):
     OPTIONS = ("ties",)
 
-    def likelihood(self, sample: Sample) -> Likelihood:
+    def _coordinates(self, sample: Sample) -> tuple[Coordinate, Coordinate]:
         ties = check_choice("ties", self.options.get("ties", "average"), ("average", "max"))
-        return Likelihood(*coordinates(sample, self.orientation, ties))
+        return coordinates(sample, self.orientation, ties)
+
+    def likelihood(self, sample: Sample) -> Likelihood:
+        return Likelihood(*self._coordinates(sample))
 
     def solve(self, data: Pairs, sample: Sample) -> Optimum:
         require_density(self.family, "itau")
@@ -110,7 +115,30 @@ class ByTau(Fitter):
         return len(data) <= 200 or ("estimator" not in self.options and len(data) <= 5000)
 
 
-FITTERS: dict[str, type[Fitter]] = {"likelihood": ByLikelihood, "itau": ByTau}
+class ByCompactLikelihood(ByLikelihood):
+    """Only the doubly observed subjects, each weighted by its shifted mass (Loudegui Djimdou 2021)."""
+
+    def likelihood(self, sample: Sample) -> Likelihood:
+        return Likelihood(*self._coordinates(sample), weights=len(sample) * Atoms.of(sample, "mass_shift")[1])
+
+    uncertainty = Fitter.uncertainty
+    quick = Fitter.quick
+
+
+class ByDistance(Fitter):
+    OPTIONS = ("weights",)
+
+    def solve(self, data: Pairs, sample: Sample) -> Optimum:
+        distances = Distances(sample, self.orientation, **self.options)
+        return maximize(self.family, lambda copula, _: -distances.kendall_gaps(copula))
+
+
+FITTERS: dict[str, type[Fitter]] = {
+    "likelihood": ByLikelihood,
+    "itau": ByTau,
+    "compact": ByCompactLikelihood,
+    "min_distance": ByDistance,
+}
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -127,9 +155,7 @@ class PairsFit(Fit):
     def log_likelihood(self) -> float:
         """The two-stage log-likelihood at the fitted copula, whichever method found it."""
         require_density(self.copula, "itau")
-        own = (
-            self._fitter if isinstance(self._fitter, ByLikelihood) else ByLikelihood(self.copula, self.orientation, {})
-        )
+        own = self._fitter if type(self._fitter) is ByLikelihood else ByLikelihood(self.copula, self.orientation, {})
         return float(own.likelihood(self._sample)(self.copula))
 
     @property
@@ -179,10 +205,7 @@ class PairsFit(Fit):
         ax = scaled.plot(ax, legend=False)
         grid = np.linspace(0.005, 0.995, 120)
         on_copula = 1 - grid if self.orientation == "survival" else grid
-        density = self.copula.pdf(on_copula, on_copula[:, None])
-        if np.ptp(density) > 0.5:
-            lines = ax.contour(grid, grid, density, [0.25, 0.5, 1, 1.5, 2, 4], colors="black", linewidths=0.8)
-            ax.clabel(lines, fontsize=8, fmt="%g")
+        style.contours(ax, grid, grid, self.copula.pdf(on_copula, on_copula[:, None]), style.DENSITY_LEVELS)
         ax.set(xlim=(0, 1), ylim=(0, 1))
         return ax
 

@@ -10,14 +10,26 @@ from ...copulas import Copula
 from ...data import Pairs
 from ...tau.pairs import checked_sample
 from ..results import GoodnessOfFit, Selection, rank_fits
-from .complete_tests import OMNIBUS, complete_tests
+from .censored_tests import censored_tests
+from .complete_tests import OMNIBUS, check_statistic, complete_tests
 from .fitting import PairsFit, fit_pairs
+from .imputation_test import imputation_test
 
 DEFAULT_FAMILIES = ("independence", "clayton", "frank", "gumbel", "joe", "plackett", "normal", "student")
 
 
-def _test(fit: PairsFit, names: Sequence[str], n_resamples: int, seed: int, rerank: bool = True) -> list[GoodnessOfFit]:
-    return complete_tests(fit, OMNIBUS if names == ["all"] else names, n_resamples, seed, rerank)
+def _test(fit: PairsFit, names: Sequence[str], n_resamples: int, seed: int, **settings: Any) -> list[GoodnessOfFit]:
+    if fit.data._complete and fit.method in ("itau", "likelihood") and "weights" not in settings:
+        rerank = settings.get("rerank", True)
+        return complete_tests(fit, OMNIBUS if names == ["all"] else names, n_resamples, seed, rerank)
+    names = ["Sn", "SnK"] if names == ["all"] else names
+    for name in names:
+        check_statistic(name, fit.copula, ["Sn", "SnK", "fisher_z"])
+    resampled = [name for name in names if name != "fisher_z"]
+    tests = censored_tests(fit, resampled, n_resamples, seed, settings.get("weights", "weighted")) if resampled else []
+    if "fisher_z" in names:
+        tests.insert(names.index("fisher_z"), imputation_test(fit, settings.get("n_imputations"), seed))
+    return tests
 
 
 def gof_pairs(
@@ -29,9 +41,16 @@ def gof_pairs(
     seed: int,
     **options: Any,
 ) -> list[GoodnessOfFit]:
-    settings = {name: options.pop(name) for name in ("rerank",) if name in options}
+    settings = {name: options.pop(name) for name in ("rerank", "weights", "n_imputations") if name in options}
     if method is None:
-        method = "itau" if family.n_parameters < 2 else "likelihood"
+        if family.n_parameters > 1:
+            method = "likelihood"
+        elif names == ["fisher_z"] and not data._complete:
+            method, options = "itau", {"estimator": "brown", **options}
+        else:
+            method = "itau" if data._complete or not family.has_density else "likelihood"
+    if method == "min_distance" and "weights" in settings:
+        options["weights"] = settings["weights"]
     return _test(fit_pairs(data, family, method, seed, **options), names or ["Sn"], n_resamples, seed, **settings)
 
 

@@ -10,8 +10,9 @@ from ...copulas import Archimedean
 from ...data import SemiCompeting
 from ...errors import DataError
 from ...numerics import Array, ratio
+from ...survival.steps import Clock, Steps
 from ..search import Optimum
-from ..wedge import Clock, Steps, given_event
+from ..wedge import given_event
 from . import equations
 from .observed import Observed
 

@@ -12,9 +12,10 @@ from ...numerics import Array, blocks, ratio, tail_total
 from ...ranks import Plane
 from ...survival.censoring import followed_separately
 from ...survival.margin import Margin
+from ...survival.steps import Steps
 from ...tau.comparable import require_comparable_pairs
 from ..concordance import Concordance
-from ..wedge import Steps, accumulate
+from ..wedge import accumulate
 
 
 class CopulaGraphic:

@@ -17,8 +17,9 @@ from ...errors import DataError, check_choice, check_options
 from ...numerics import Array
 from ...resampling import seed_from
 from ...survival.kernels import kernel_named
+from ...survival.steps import Steps
 from ..curves import Curve, Refits
-from ..wedge import Steps, WedgeFit, require_archimedean, settings_of
+from ..wedge import WedgeFit, require_archimedean, settings_of
 from .model import SemiCompetingModel
 from .observed import CopulaGraphic
 

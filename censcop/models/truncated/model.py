@@ -10,7 +10,8 @@ from ...copulas import Archimedean
 from ...data import Truncated
 from ...errors import DataError
 from ...numerics import Array, blocks, tanh_sinh
-from ..wedge import Clock, Steps, accumulate, given_event
+from ...survival.steps import Clock, Steps
+from ..wedge import accumulate, given_event
 from . import equations
 from .risk_sets import RiskSets
 

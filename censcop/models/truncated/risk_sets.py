@@ -9,9 +9,9 @@ import numpy as np
 
 from ...data import Truncated
 from ...numerics import Array, blocks
+from ...survival.steps import Steps
 from ...tau.comparable import require_comparable_pairs
 from ..concordance import Concordance
-from ..wedge import Steps
 
 ENTRY, DEATH, CENSORING = 0, 1, 2
 

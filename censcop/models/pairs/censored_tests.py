@@ -1,0 +1,60 @@
+"""Gribkova's (2014) bootstrap tests for censored pairs. Resamples are censored by the data's own scheme."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...copulas import Copula, Frank
+from ...data import Pairs
+from ...numerics import frozen
+from ...resampling import replicate
+from ...survival.joint import describe_masses
+from ...survival.margin import Margin
+from ...survival.recensor import Recensor
+from ...survival.sample import Sample
+from ..results import GoodnessOfFit, bootstrap_pvalue
+from ..search import maximize
+from .distances import Distances
+from .fitting import PairsFit
+from .likelihood import Coordinate, Likelihood
+
+
+def _censoring_copula(sample: Sample) -> Copula | None:
+    """If the censoring times depend in an unknown way, a Frank copula fitted to them stands in."""
+    if sample.censoring != "dependent":
+        return None
+    return maximize(
+        Frank(1), Likelihood(*(Coordinate.of(Margin(m.rank, ~m.event), True) for m in (sample.x, sample.y)))
+    ).copula
+
+
+def censored_tests(
+    fit: PairsFit, names: Sequence[str], n_resamples: int, seed: int, weights: str
+) -> list[GoodnessOfFit]:
+    data: Pairs = fit.data._in_standard_order()
+    sample, rng = Sample.of(data), np.random.default_rng(seed)
+    recensor = Recensor(data, sample, _censoring_copula(sample))
+    reverse = np.array([(fit.orientation == "survival") != (sign > 0) for sign in sample.signs])
+
+    def statistics(sample: Sample, copula: Copula) -> list[float]:
+        distances = Distances(sample, fit.orientation, weights)
+        return [getattr(distances, name)(copula) for name in names]
+
+    def once(_: int) -> list[float]:
+        levels = fit.copula.sample(len(data), rng)
+        new = recensor(recensor.lifetimes(np.where(reverse, 1 - levels, levels).T), rng)
+        own = Sample.of(new)
+        found = fit._fitter.solve(new, own)
+        return [bool(found.notes), *statistics(own, found.copula)]
+
+    observed = statistics(sample, fit.copula)
+    values, failed = replicate(once, range(n_resamples), n_resamples, "bootstrap")
+    limited = describe_masses(Distances(sample, fit.orientation, weights).masses)[1]
+    notes = (*limited, *["The test has little power in such data."] * bool(limited))
+    outside = int(values[:, 0].sum())
+    return [
+        GoodnessOfFit(name, value, bootstrap_pvalue(value, null), fit, frozen(null), outside, failed, notes)
+        for name, value, null in zip(names, observed, values.T[1:])
+    ]

@@ -1,0 +1,59 @@
+"""Tau of a joint law that sits on the doubly observed subjects (Gribkova 2014; Loudegui Djimdou 2021)."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+
+from .. import resampling
+from ..data import Pairs
+from ..errors import check_choice
+from ..numerics import Array
+from ..survival.atoms import Atoms, inverse_probability_weights
+from ..survival.mass_shift import MassShift
+from ..survival.recensor import Recensor
+from ..survival.sample import Sample
+
+
+def _is_printed(form: str) -> bool:
+    return check_choice("form", form, ("printed", "pairs")) == "printed"
+
+
+def _atoms(sample: Sample, weights: str) -> tuple[Atoms, Array]:
+    return Atoms.of(sample.as_right_censored(), weights, with_infinity=False)
+
+
+def weighted(sample: Sample, form: str = "printed", normalized: bool = True) -> float:
+    """As printed, 4 sum(F dF) - 1 counts ties as concordant, that of each subject with itself included."""
+    atoms, masses = _atoms(sample, "weighted")
+    if not _is_printed(form):
+        return atoms.pair_tau()
+    return float(4 * atoms.around_each("<=") @ atoms.masses * (1 if normalized else masses.sum() ** 2) - 1)
+
+
+def mass_shift(sample: Sample, form: str = "printed") -> float:
+    shifted = MassShift(sample)
+    if _is_printed(form) and np.count_nonzero(shifted.masses) >= 2:
+        return shifted.tau()
+    return _atoms(sample, "mass_shift")[0].pair_tau()
+
+
+def mass_shift_influence(sample: Sample, form: str = "printed") -> Array:
+    return MassShift(sample).tau_influence()
+
+
+def recensoring_bootstrap(
+    data: Pairs, statistic: Callable[[Sample], float], n_resamples: int, seed: int
+) -> resampling.Uncertainty:
+    """Gribkova's bootstrap: draw from the weighted law, and censor afresh from the estimated censoring law."""
+    sample, rng = Sample.of(data), np.random.default_rng(seed)
+    weights, recensor = inverse_probability_weights(sample), Recensor(data, sample)
+
+    def once(_: int) -> float:
+        rows = rng.choice(len(data), len(data), p=weights / weights.sum())
+        return statistic(Sample.of(recensor([sample.x.time[rows], sample.y.time[rows]], rng)))
+
+    values, failures = resampling.replicate(once, range(n_resamples), n_resamples, "bootstrap")
+    method = f"bootstrap with new censoring, {n_resamples:,} resamples"
+    return resampling.Uncertainty(float(values.std(ddof=1)), method, failures, values)
