@@ -18,6 +18,9 @@ from .results import Interval, Summarized, percentile_interval, tau_interval
 T = TypeVar("T")
 R = TypeVar("R")
 
+#: An influence function is a large-sample shortcut. Below this size the jackknife is both safer and quick.
+INFLUENCE_FROM_ROWS = 200
+
 _DEFAULT_SEED = 2007
 _PATIENCE_SECONDS = 3.0
 

@@ -60,8 +60,10 @@ def fit(data: Any, family: FamilyLike, method: str | None = None, *, rng: Any = 
     method
         ``"likelihood"`` (default)
             The two-stage likelihood of Shih and Louis (1995), on Kaplan-Meier margins scaled by n / (n + 1). For
-            complete data it is the pseudo-likelihood of the ranks. Tied events get mid-ranks, or with ``ties="max"``
-            the curve's own value. The search covers the whole family, and needs no starting value.
+            complete data it is the pseudo-likelihood of the ranks. The search covers the whole family, and needs no
+            starting value. Tied events get mid-ranks (``ties="average"``), the curve's own value (``"max"``), or the
+            probability of the ranks that they span (``"interval"``). The default takes intervals for a variable in
+            which over 2% of pairs tie, because mid-ranks then bias the estimate, and mid-ranks otherwise.
         ``"itau"``
             The member whose tau is the data's tau-b. If there is none, the nearest, with `converged` false.
             `estimator` names any method of `kendall_tau`, whose options apply too.
@@ -116,7 +118,7 @@ def gof(
     `n_at_boundary`. If the data have ties, each resample is given the same pattern of them.
 
     `Truncated` and `SemiCompeting` data have one statistic each, ``"S"`` and ``"Q"``, by which `select` ranks them.
-    Their resamples are truncated and censored as the fitted model says, and rounded as the data are. One that has no
+    Their resamples are truncated and censored as the fitted model says, and tied as the data are. One that has no
     root is left out and counted in `n_failed`.
 
     Parameters

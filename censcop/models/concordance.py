@@ -22,27 +22,27 @@ class Concordance:
     def __init__(self, n: int) -> None:
         self._log_nodes = np.linspace(-np.log(n), np.log(_TOP_LEVEL), _NODES)
         self._binned = np.zeros(_NODES + 1)
-        self._exact: list[tuple[Array, Array]] | None = []
+        self._exact: list[Array] | None = []
         #: The number of pairs, and of those that agree with the copula's own direction.
         self.total = self.agreeing = 0.0
 
-    def add(self, levels: Array, counts: Array, agreeing: float) -> None:
-        self.total += counts.sum()
+    def add(self, levels: Array, agreeing: float) -> None:
+        self.total += len(levels)
         self.agreeing += agreeing
         if self._exact is not None and self.total <= _EXACT_PAIRS:
-            self._exact.append((levels, counts))
+            self._exact.append(levels)
         else:
             self._exact = None
         start, step = self._log_nodes[0], self._log_nodes[1] - self._log_nodes[0]
         place = np.clip((np.log(levels) - start) / step, 0, _NODES - 1)
         below = place.astype(np.intp)
-        upper = np.bincount(below, counts * (place - below), _NODES)
-        self._binned[:-1] += np.bincount(below, counts, _NODES) - upper
+        upper = np.bincount(below, place - below, _NODES)
+        self._binned[:-1] += np.bincount(below, minlength=_NODES) - upper
         self._binned[1:] += upper
 
     def finish(self) -> None:
         if self._exact:
-            self.levels, self.counts = (np.concatenate(part) for part in zip(*self._exact))
+            self.levels, self.counts = np.concatenate(self._exact), np.ones(int(self.total))
         else:
             used = self._binned[:-1] > 0
             self.levels, self.counts = np.exp(self._log_nodes[used]), self._binned[:-1][used]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any, ClassVar, Protocol
@@ -54,6 +55,8 @@ class Model(Protocol):
     @property
     def at_boundary(self) -> bool: ...
 
+    def tau_influence(self) -> Array: ...
+
     def simulate(self, rng: np.random.Generator) -> Any: ...
 
 
@@ -61,7 +64,11 @@ def _on_rows(solve: Callable[[Any], Model], data: Any, rows: Array) -> Model:
     return solve(data[rows])
 
 
-def _jackknife(refits: Refits) -> resampling.Uncertainty:
+def _uncertainty(model: Model, refits: Refits) -> resampling.Uncertainty:
+    if refits.n >= resampling.INFLUENCE_FROM_ROWS and not model.at_boundary:
+        with suppress(DataError):
+            if np.isfinite(influence := model.tau_influence()).all():
+                return resampling.from_influence(influence)
     return resampling.jackknife(lambda rows: refits.refit(rows).tau, refits.n, refits.seed, _JACKKNIFE_GROUPS)
 
 
@@ -87,8 +94,8 @@ class WedgeFit(Fit):
 def settings_of(data: Any, model: Model, solve: Callable[[Any], Model], n_resamples: int, seed: int) -> dict[str, Any]:
     """The private fields of a `WedgeFit`."""
     refits = Refits(partial(_on_rows, solve, data._in_standard_order()), len(data), n_resamples, seed)
-    find = partial(_jackknife, refits) if model.copula.n_parameters else resampling.no_uncertainty
-    quick = len(data) <= 1500 and model.copula.n_parameters < 2
+    find = partial(_uncertainty, model, refits) if model.copula.n_parameters else resampling.no_uncertainty
+    quick = len(data) <= 5000 and model.copula.n_parameters < 2
     return {"_model": model, "_solve": solve, "_refits": refits, "_find_uncertainty": find, "_quick": quick}
 
 

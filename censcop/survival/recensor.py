@@ -11,7 +11,7 @@ from ..numerics import Array
 from .censoring import CommonTime
 from .margin import Margin
 from .sample import Sample
-from .steps import Clock, Steps
+from .steps import CENSORING, Clock, Steps
 
 
 def _censoring_curve(margin: Margin) -> Steps:
@@ -41,11 +41,11 @@ class Recensor:
         sample = self.sample
         if sample.censoring == "common":
             clock = self.clocks[0] if sample.offset is None else Clock(self.common.time)
-            limit = clock.draw(_censoring_curve(self.common), rng.random(len(sample)), beyond=False)
+            limit = clock.draw(_censoring_curve(self.common), rng.random(len(sample)), CENSORING)
             return [limit, limit if sample.offset is None else limit + sample.offset]
         levels = self.copula.sample(len(sample), rng).T
         margins = (sample.x, sample.y)
-        return [clock.draw(_censoring_curve(m), p, beyond=False) for clock, m, p in zip(self.clocks, margins, levels)]
+        return [clock.draw(_censoring_curve(m), p, CENSORING) for clock, m, p in zip(self.clocks, margins, levels)]
 
     def __call__(self, values: list[Array], rng: np.random.Generator) -> Pairs:
         limits, data = self._limits(rng), self.data

@@ -9,6 +9,8 @@ import numpy as np
 from ..numerics import Array, ratio
 from .curves import step
 
+ENTRY, EVENT, CENSORING = 0, 1, 2
+
 
 class Steps(NamedTuple):
     """A survival curve."""
@@ -21,24 +23,27 @@ class Steps(NamedTuple):
 
 
 class Clock:
-    """Turns uniform levels into times on the data's own scale, for the parametric bootstrap."""
+    """Turns uniform levels into times that are spread, ordered and tied as the data's are."""
 
     def __init__(self, *columns: Array) -> None:
-        self.times = np.unique(np.concatenate(columns))
-        self.tick = float(np.diff(self.times).min())
-        self.rounded = any(len(np.unique(column)) < len(column) for column in columns)
+        self.times, pooled = np.unique(np.concatenate(columns), return_counts=True)
+        repeats = np.max([np.bincount(np.searchsorted(self.times, c), minlength=len(pooled)) for c in columns], axis=0)
+        span = np.ptp(self.times) or 1.0
+        start = self.times[0] - np.diff(self.times).min(initial=span)
+        self._knots = np.concatenate([[start], self.times, [self.times[-1] + span]])
+        self._shared = np.append(pooled > 1, False)
+        # If this share of the draws from a tie of d stay tied, they make d (d - 1) / 2 tied pairs on average.
+        self._staying = np.append(np.sqrt(1 - 1 / repeats), 0.0)
 
-    def draw(self, curve: Steps, levels: Array, beyond: bool = True) -> Array:
+    def draw(self, curve: Steps, levels: Array, turn: int = EVENT) -> Array:
         """Each jump is spread back to the previous time in the data, so that resampling makes no ties of its own.
 
-        Mass that the curve leaves over comes after the last time, or with `beyond` false, never.
+        Where the data share a time, an entry comes first, then an event, then a censoring. Mass that a
+        curve leaves over comes after the last time or, for a censoring, never.
         """
-        span = self.times[-1] - self.times[0]
-        knots = np.concatenate([[self.times[0] - self.tick], self.times, [self.times[-1] + span]])
         survival = np.concatenate([[1.0], curve(self.times), [0.0]])
-        place = np.searchsorted(-survival, -levels).clip(1, len(knots) - 1)
-        share = ratio(survival[place - 1] - levels, survival[place - 1] - survival[place], 1.0)
-        times = knots[place - 1] + share * (knots[place] - knots[place - 1])
-        if self.rounded:
-            times = self.times[0] + self.tick * np.ceil((times - self.times[0]) / self.tick - 1e-9)
-        return times if beyond else np.where(place == len(knots) - 1, np.inf, times)
+        gap = np.searchsorted(-survival, -levels).clip(1, len(survival) - 1) - 1
+        share = ratio(survival[gap] - levels, survival[gap] - survival[gap + 1], 1.0)
+        share = np.where(self._shared[gap], (turn + np.maximum(share, self._staying[gap])) / 3, share)
+        times = self._knots[gap] + share * (self._knots[gap + 1] - self._knots[gap])
+        return np.where((turn == CENSORING) & (gap == len(self.times)), np.inf, times)

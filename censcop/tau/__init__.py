@@ -56,6 +56,10 @@ def kendall_tau(
             The tau of that estimate in `joint_survival`. As printed, both count each subject as concordant with itself,
             which biases them upwards; ``form="pairs"`` does not, and it is the form that their test uses.
             ``"weighted"`` takes ``normalized=False``, and ``uncertainty="recensor"`` for Gribkova's bootstrap.
+        ``"assisted"``
+            The expected sample tau, with a flexible working copula to fill in the unorderable pairs. It needs no
+            censoring scheme, and gains most when dependence is strong and the censoring times are separate. Under
+            limited follow-up it extrapolates. O(n log n), up to 200,000 rows; its jackknife has 25 groups.
         ``"naive"``
             Takes censored values as observed. For teaching.
     variant

@@ -16,7 +16,7 @@ from ..survival.margin import Margin
 from .result import KendallTau
 
 
-def _orderable_by_subject(x: Margin, y: Margin) -> Array:
+def orderable_by_subject(x: Margin, y: Margin) -> Array:
     """For each subject, its concordant pairs, its discordant pairs, and all its orderable pairs, ties included."""
     plane = Plane(x.rank, y.rank)
 
@@ -35,7 +35,7 @@ def _orderable_by_subject(x: Margin, y: Margin) -> Array:
 
 
 def _truncated_by_subject(data: Truncated) -> Array:
-    counts = _orderable_by_subject(Margin(data.entry, np.ones(len(data))), Margin(data.exit, data.event))
+    counts = orderable_by_subject(Margin(data.entry, np.ones(len(data))), Margin(data.exit, data.event))
     # If one subject died before the other entered, truncation forces their order. Such a pair says nothing.
     forced = data.event * (len(data) - np.searchsorted(np.sort(data.entry), data.exit, side="right"))
     forced += np.searchsorted(np.sort(data.exit[data.event == 1]), data.entry)
@@ -82,7 +82,7 @@ def conditional_tau(
         concordant, discordant, total = _truncated_by_subject(data)
     else:
         first = Margin(data._first, data.nonterminal_event)
-        concordant, discordant, total = _orderable_by_subject(first, Margin(data.terminal, data.terminal_event))
+        concordant, discordant, total = orderable_by_subject(first, Margin(data.terminal, data.terminal_event))
     require_comparable_pairs((concordant + discordant).sum() / 2)
 
     net = 2 * concordant - total if ties == "discordant" else concordant - discordant

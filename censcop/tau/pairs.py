@@ -16,12 +16,14 @@ from ..numerics import Array
 from ..survival.pair_scores import no_orderable_pairs, orderable_score, score_sums
 from ..survival.sample import Sample, require_variation
 from . import conditional, marginal
-from .ipcw import has_sweep, ipcw, ipcw_influence, observable_share
-from .result import KendallTau, z_score
+from .assisted import assisted
+from .comparable import orderable_by_subject
+from .ipcw import has_sweep, ipcw, ipcw_influence, observable_share, pair_count
+from .result import AssistedTau, KendallTau, z_score
 from .wang_wells import centred_wang_wells, wang_wells
 from .weighted import mass_shift, mass_shift_influence, recensoring_bootstrap, weighted
 
-_INFLUENCE_FROM_ROWS = 200
+_QUICK_QUADRATIC_ROWS = 5000
 _NOTABLE_TAIL = 0.1
 _LAW = ("conditional", "kernel", "bandwidth")
 
@@ -38,6 +40,7 @@ class Estimator:
     row_limit: int | None = None
     #: The most rows at which the uncertainty takes only a few seconds.
     quick_rows: int = 20_000
+    jackknife_groups: int = 250
     #: A version to test with, if the estimate itself is not centred on 0 under independence.
     centred: Callable[[Sample], float] | None = None
 
@@ -64,6 +67,7 @@ ESTIMATORS = {
     "mass_shift": Estimator(
         "mass shifting", mass_shift, ("form",), quick_rows=2000, centred=partial(mass_shift, form="pairs")
     ),
+    "assisted": Estimator("assisted", assisted, row_limit=200_000, quick_rows=2000, jackknife_groups=25),
     "naive": Estimator("censoring ignored", marginal.naive),
 }
 
@@ -139,7 +143,11 @@ class Analysis:
         if asked is not None:
             more = ["influence"] * bool(self._influence) + ["recensor"] * (self.method == "weighted")
             return check_choice("uncertainty", asked, ["jackknife", "bootstrap", *more])
-        return "influence" if self._influence and len(self.data) >= _INFLUENCE_FROM_ROWS else self.estimator.uncertainty
+        return (
+            "influence"
+            if self._influence and len(self.data) >= resampling.INFLUENCE_FROM_ROWS
+            else self.estimator.uncertainty
+        )
 
     def _resample(self, statistic: Callable[[Sample], float], how: str, n_resamples: int) -> resampling.Uncertainty:
         def on_rows(rows: Array) -> float:
@@ -149,7 +157,7 @@ class Analysis:
             return recensoring_bootstrap(self._sorted, statistic, n_resamples, self.seed)
         if how == "bootstrap":
             return resampling.bootstrap(on_rows, len(self.data), n_resamples, self.seed)
-        return resampling.jackknife(on_rows, len(self.data), self.seed)
+        return resampling.jackknife(on_rows, len(self.data), self.seed, self.estimator.jackknife_groups)
 
     def uncertainty(self, how: str, n_resamples: int) -> resampling.Uncertainty:
         if how == "influence" and self._influence:
@@ -168,6 +176,21 @@ class Analysis:
 
     def share(self) -> float:
         return self._share
+
+    def follow_up_bounds(self) -> tuple[float, float]:
+        if not has_sweep(self.sample) and len(self.data) > _QUICK_QUADRATIC_ROWS:
+            return self.split()[1:]
+        among = self.sample.sign * ipcw(self.sample)
+        return among * self._share - (1 - self._share), among * self._share + (1 - self._share)
+
+    def split(self) -> tuple[float, float, float]:
+        """The share of pairs that censoring leaves unordered, and the least and most that the sample tau could be."""
+        concordant, discordant, orderable = orderable_by_subject(self.sample.x, self.sample.y).sum(axis=1) / 2
+        known, hidden = (
+            self.sample.sign * (concordant - discordant) / pair_count(self.sample),
+            1 - orderable / pair_count(self.sample),
+        )
+        return float(hidden), float(known - hidden), float(known + hidden)
 
     @property
     def title(self) -> str:
@@ -188,6 +211,12 @@ class Analysis:
     def _follow_up_note(self) -> str:
         if self.method == "wang_wells":
             meaning = "This estimate counts the others as discordant, which can even reverse its sign."
+        elif self.method == "assisted":
+            low, high = self.follow_up_bounds()
+            meaning = (
+                "For the others this estimate extrapolates from its working copula. If censoring is independent but no "
+                f"model is assumed, tau could be anything from about {low:.2f} to {high:.2f}."
+            )
         elif self.method != "ipcw":
             meaning = "What this estimate makes of the others is an assumption."
         elif self.options.get("normalized", True):
@@ -221,7 +250,8 @@ def tau_of_pairs(
     how, n_resamples = analysis.choose_uncertainty(uncertainty), check_count("n_resamples", n_resamples, 2)
     estimate, estimator = analysis.estimate(), analysis.estimator
     quadratic = method == "ipcw" and not has_sweep(analysis.sample)
-    return KendallTau(
+    result = partial(AssistedTau, _split=analysis.split()) if method == "assisted" else KendallTau
+    return result(
         estimate,
         method,
         len(data),

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from .. import style
 from ..resampling import UncertainTau
-from ..results import Summary, format_pvalue, two_sided_pvalue
+from ..results import Interval, Summary, format_pvalue, two_sided_pvalue
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -66,6 +66,30 @@ class KendallTau(UncertainTau):
         details, cautions = self._describe()
         return Summary(
             f"Kendall's tau: {self._title}", [("estimate", f"{self.estimate:.3f}"), *rows, *details], notes + cautions
+        )
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class AssistedTau(KendallTau):
+    """An assisted estimate, which also says how much of it is data and how much is model."""
+
+    _split: tuple[float, float, float] = field(kw_only=True)
+
+    @property
+    def model_share(self) -> float:
+        """The share of pairs that censoring leaves unordered, and that the working copula fills in."""
+        return self._split[0]
+
+    @property
+    def bounds(self) -> Interval:
+        """The sample tau-a if all those pairs are discordant, and if all are concordant. This assumes nothing."""
+        return Interval(*self._split[1:])
+
+    def _summary(self) -> Summary:
+        summary = super()._summary()
+        source = f"{1 - self.model_share:.0%} of pairs from the data, {self.model_share:.0%} from the model"
+        return Summary(
+            summary.title, [*summary.rows, ("source", source), ("bounds, no model", str(self.bounds))], summary.notes
         )
 
 

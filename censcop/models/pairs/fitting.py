@@ -23,7 +23,7 @@ from ...tau.pairs import checked_sample
 from ..results import Fit
 from ..search import Optimum, maximize
 from .distances import Distances
-from .likelihood import Coordinate, Likelihood, coordinates
+from .likelihood import TIE_RULES, Coordinate, Likelihood, coordinates
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -78,7 +78,7 @@ class ByLikelihood(Fitter):
     OPTIONS = ("ties",)
 
     def _coordinates(self, sample: Sample) -> tuple[Coordinate, Coordinate]:
-        ties = check_choice("ties", self.options.get("ties", "average"), ("average", "max"))
+        ties = check_choice("ties", self.options.get("ties", "auto"), TIE_RULES)
         return coordinates(sample, self.orientation, ties)
 
     def likelihood(self, sample: Sample) -> Likelihood:

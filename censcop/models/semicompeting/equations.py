@@ -75,19 +75,41 @@ class ProfileScore:
     """
 
     def __init__(self, observed: Observed) -> None:
-        self.graphic = observed.graphic
-        usable = (observed.steps_passed > 0) & (observed.v > 0) & (observed.v < 1)
-        self.step, self.z_v = observed.steps_passed[usable] - 1, -np.log(observed.v[usable])
-        self.first, self.second = observed.first.event[usable], observed.terminal.event[usable]
+        self.observed = observed
+        self.rows = np.flatnonzero((observed.steps_passed > 0) & (observed.v > 0) & (observed.v < 1))
+        self.step, self.z_v = observed.steps_passed[self.rows] - 1, -np.log(observed.v[self.rows])
+        self.first, self.second = observed.first.event[self.rows], observed.terminal.event[self.rows]
+
+    def _z_u(self, at: Archimedean) -> Array:
+        return -np.log(self.observed.graphic.values(at))[..., self.step]
+
+    def _scores(self, around: Archimedean, z_u: Array, z_v: Array) -> Array:
+        z, in_u, in_v = around._log_slopes(z_u, z_v)
+        both = around._log_cross_ratio(z) + z + in_u + in_v
+        up, down = np.where(self.first, np.where(self.second, both, in_u), np.where(self.second, in_v, -z))
+        return np.where((z_u > 0) & (z_u < np.inf), up - down, 0) / _STEP
 
     def __call__(self, at: Archimedean, around: Archimedean) -> Array:
         """`around` holds the two copulas beside each of `at`, along a new first axis."""
         with np.errstate(all="ignore"):
-            z_u = -np.log(self.graphic.values(at))[..., self.step]
-            z, in_u, in_v = around._log_slopes(z_u, self.z_v)
-            both = around._log_cross_ratio(z) + z + in_u + in_v
-            up, down = np.where(self.first, np.where(self.second, both, in_u), np.where(self.second, in_v, -z))
-            return np.where((z_u > 0) & (z_u < np.inf), up - down, 0).sum(axis=-1) / _STEP
+            return self._scores(around, self._z_u(at), self.z_v).sum(axis=-1)
+
+    def tau_influence(self, fitted: Archimedean) -> Array:
+        """Each subject's effect on tau: through its own score, and through both margins."""
+        seen, nudge = self.observed, 1e-3
+        thetas = np.array([[fitted._with_tau(fitted.tau + step).theta] for step in (nudge, -nudge)])
+        scale = max(abs(fitted.theta), 1) * _SIDES
+        around = fitted._at(fitted.theta + scale[:, 0])
+        slope = np.subtract(*self(fitted._at(thetas), fitted._at(thetas + scale))) / (2 * nudge)
+        with np.errstate(all="ignore"):
+            z_u, z_v = self._z_u(fitted), self.z_v
+            up, down = 1 + nudge, 1 - nudge
+            in_u = (self._scores(around, z_u * down, z_v) - self._scores(around, z_u * up, z_v)) * np.exp(z_u) / z_u
+            in_v = (self._scores(around, z_u, z_v * down) - self._scores(around, z_u, z_v * up)) * np.exp(z_v) / z_v
+            by_step = np.bincount(self.step, np.nan_to_num(in_u, posinf=0), seen.graphic.steps.sum())
+            margins = seen.graphic.influence(fitted, by_step)
+            margins += seen.terminal.survival_influence(seen.terminal.place[self.rows] + 1, in_v)
+            return -(np.bincount(self.rows, self._scores(around, z_u, z_v), seen.n) + margins / (2 * nudge)) / slope
 
 
 _SIDES = _STEP * np.array([1.0, -1.0])[:, None, None]

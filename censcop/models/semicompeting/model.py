@@ -10,7 +10,7 @@ from ...copulas import Archimedean
 from ...data import SemiCompeting
 from ...errors import DataError
 from ...numerics import Array, ratio
-from ...survival.steps import Clock, Steps
+from ...survival.steps import CENSORING, ENTRY, Clock, Steps
 from ..search import Optimum
 from ..wedge import given_event
 from . import equations
@@ -19,7 +19,7 @@ from .observed import Observed
 
 class SemiCompetingModel:
     def __init__(self, data: SemiCompeting, family: Archimedean, method: str, ties: str) -> None:
-        self.observed = Observed(data)
+        self.observed, self.method = Observed(data), method
         for name in ("nonterminal_event", "terminal_event"):
             if (count := getattr(data, name).sum()) < 2:
                 raise DataError(f"A fit needs at least two events of each kind, and {name} has {count}. Is 1 observed?")
@@ -35,6 +35,11 @@ class SemiCompetingModel:
     @property
     def tau(self) -> float:
         return self.copula.tau
+
+    def tau_influence(self) -> Array:
+        if self.method != "likelihood" or self.copula.n_parameters > 1:
+            raise DataError("Only the one-parameter likelihood has an influence function.")
+        return equations.ProfileScore(self.observed).tau_influence(self.copula)
 
     @cached_property
     def _margin(self) -> Steps:
@@ -80,5 +85,5 @@ class SemiCompetingModel:
         seen, clock = self.observed, self._clock
         u, v = self.copula.sample(seen.n, rng).T
         # Nobody is followed past the end of the data, where the margins are unknown.
-        limit = np.minimum(clock.draw(seen.censoring, rng.random(seen.n)), clock.times[-1] + clock.tick / 2)
-        return SemiCompeting._observe(clock.draw(self._margin, u), clock.draw(seen.terminal_survival, v), limit)
+        limit = np.minimum(clock.draw(seen.censoring, rng.random(seen.n), CENSORING), clock.times[-1])
+        return SemiCompeting._observe(clock.draw(self._margin, u, ENTRY), clock.draw(seen.terminal_survival, v), limit)

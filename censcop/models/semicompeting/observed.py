@@ -28,7 +28,7 @@ class CopulaGraphic:
     def __init__(self, data: SemiCompeting, weights: Array | None = None) -> None:
         self.first = first = Margin(data._first, data.nonterminal_event)
         weights = np.ones(len(data)) if weights is None else weights
-        either = data.nonterminal_event | data.terminal_event
+        self._either = either = data.nonterminal_event | data.terminal_event
         at_risk = tail_total(np.bincount(first.place, weights))
         own, any_event = (
             np.minimum(ratio(np.bincount(first.place, weights * e), at_risk), 1) for e in (first.event, either)
@@ -39,6 +39,20 @@ class CopulaGraphic:
 
     def values(self, copula: Archimedean) -> Array:
         return accumulate(copula, *self._levels)
+
+    def influence(self, copula: Archimedean, slopes: Array) -> Array:
+        """The derivative of sum(slopes * values) with respect to each subject's weight."""
+        before, after = self._levels
+        later = tail_total(slopes / copula.generator_derivative(self.values(copula)))
+        by_before, by_after = (np.where(later != 0, later * copula.generator_derivative(v), 0) for v in (before, after))
+        free, places = Margin(self.first.time, self._either), np.flatnonzero(self.steps)
+        by_hazard = np.zeros(len(self.steps))
+        by_hazard[places] = -by_after * before / free.at_risk[places]
+        through_hazard = (
+            by_hazard[free.place] * self.first.event
+            - np.cumsum(by_hazard * self.first.events / free.at_risk)[free.place]
+        )
+        return free.survival_influence(places, by_after * after / before - by_before) + through_hazard
 
     def curve(self, copula: Archimedean) -> Steps:
         return Steps(self.first.times[self.steps], self.values(copula))
@@ -75,7 +89,7 @@ class Observed:
             keep = seen[earlier] & ((x[i] != x[j]) & (y[i] != y[j]) if ties == "drop" else (y[i] != y[j]) | (i < j))
             row, i, j, earlier = row[keep], i[keep], j[keep], earlier[keep]
             beyond = tail_total(alive)[row, first_equal[earlier]]
-            pairs.add(beyond / (self.n * followed[i]), np.ones(len(i)), np.sum((x[i] < x[j]) & (y[i] < y[j])))
+            pairs.add(beyond / (self.n * followed[i]), np.sum((x[i] < x[j]) & (y[i] < y[j])))
         require_comparable_pairs(pairs.total)
         pairs.finish()
         return pairs

@@ -149,7 +149,7 @@ def copula_graphic(
 
     >>> data = cc.datasets.bone_marrow()
     >>> [round(cc.copula_graphic(data, cc.Clayton.from_tau(tau))(730), 2) for tau in (0, 0.8)]
-    [0.62, 0.48]
+    [0.64, 0.46]
     """
     if not isinstance(data, SemiCompeting) or not isinstance(copula, Archimedean):
         raise DataError("copula_graphic takes SemiCompeting data and an Archimedean copula, such as cc.Frank(5).")

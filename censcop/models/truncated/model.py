@@ -10,9 +10,9 @@ from ...copulas import Archimedean
 from ...data import Truncated
 from ...errors import DataError
 from ...numerics import Array, blocks, tanh_sinh
-from ...survival.steps import Clock, Steps
+from ...survival.steps import CENSORING, ENTRY, Clock, Steps
 from ..wedge import accumulate, given_event
-from . import equations
+from . import equations, influence
 from .risk_sets import RiskSets
 
 _CHEBYSHEV_DEGREE = 20
@@ -39,6 +39,9 @@ class TruncationModel:
     @property
     def tau(self) -> float:
         return -self.copula.tau
+
+    def tau_influence(self) -> Array:
+        return influence.tau_influence(self.sets, self.copula, self.c)
 
     @cached_property
     def survival(self) -> Steps:
@@ -102,8 +105,8 @@ class TruncationModel:
         size = int(min(1.3 * n / min(self.c, 1), 1e6)) + 10
         for _ in range(_MOST_BATCHES):
             u, v = self.copula.sample(size, rng).T
-            entry, life = self._clock.draw(self._entry_survival, 1 - u), self._clock.draw(self.survival, v)
-            leave = np.minimum(life, self._clock.draw(self.sets.censoring, rng.random(size), beyond=False))
+            entry, life = self._clock.draw(self._entry_survival, 1 - u, ENTRY), self._clock.draw(self.survival, v)
+            leave = np.minimum(life, self._clock.draw(self.sets.censoring, rng.random(size), CENSORING))
             seen = np.hstack([seen, np.array([entry, leave, leave == life])[:, entry <= leave]])
             if seen.shape[1] >= n:
                 return Truncated(*seen[:, :n])
