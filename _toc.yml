@@ -14,9 +14,11 @@ parts:
       - file: book/10-weighted
       - file: book/11-mass-shifting
       - file: book/12-clustering
+      - file: book/13-your-own-data
   - caption: Appendices
     chapters:
       - file: book/simulations
+      - file: book/calibration
       - file: book/reference/index
         sections:
           - file: book/reference/data

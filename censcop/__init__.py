@@ -30,7 +30,8 @@ from .copulas import (
 from .data import Pairs, SemiCompeting, Truncated, datasets
 from .errors import DataError
 from .models import copula_graphic, fit, gof, gof_power, select
-from .notebook import explore
+from .notebook import explore, load_ipython_extension, report, workbench
+from .reading import read
 from .studies import study
 from .survival import conditional_survival, estimate_generator, joint_survival, kaplan_meier, nonparametric_copula
 from .tau import kendall_tau
@@ -72,10 +73,14 @@ __all__ = [
     "kaplan_meier",
     "kendall_tau",
     "kmeans",
+    "load_ipython_extension",
     "nonparametric_copula",
+    "read",
+    "report",
     "select",
     "simulate",
     "studies",
     "study",
     "style",
+    "workbench",
 ]

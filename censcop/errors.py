@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import difflib
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from numbers import Integral
 from typing import Any
 
@@ -30,9 +32,24 @@ def listing(items: Iterable[Any]) -> str:
     return shown if len(items) <= _ROWS_SHOWN else f"{shown} and {len(items) - _ROWS_SHOWN} more"
 
 
+_NUMBERING: ContextVar[tuple[str, np.ndarray | None]] = ContextVar("numbering", default=("position", None))
+
+
+@contextmanager
+def numbering(unit: str, numbers: np.ndarray) -> Iterator[None]:
+    """Within this, messages call rows what the user's file calls them."""
+    token = _NUMBERING.set((unit, numbers))
+    try:
+        yield
+    finally:
+        _NUMBERING.reset(token)
+
+
 def name_rows(mask: np.ndarray) -> str:
-    rows = np.flatnonzero(mask)
-    return f"row{'s' if len(rows) > 1 else ''} {listing(rows)} (counting from 0)"
+    unit, numbers = _NUMBERING.get()
+    rows = np.flatnonzero(mask) if numbers is None else numbers[mask]
+    word, origin = ("row", " (counting from 0)") if unit == "position" else (unit, "")
+    return f"{word}{'s' if len(rows) > 1 else ''} {listing(rows)}{origin}"
 
 
 def did_you_mean(word: Any, known: Iterable[str]) -> str:

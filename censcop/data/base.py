@@ -17,6 +17,8 @@ class Data(Summarized):
     _columns: ClassVar[tuple[str, ...]]
     #: Labels of the two variables, for summaries and plots.
     names: tuple[str, str]
+    #: What `read` has to say about how the data were read.
+    _remarks: tuple[str, ...] = ()
 
     def __setattr__(self, name: str, value: Any) -> None:
         raise AttributeError(f"{type(self).__name__} cannot be changed. Make a new one.")

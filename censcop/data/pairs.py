@@ -151,7 +151,7 @@ class Pairs(Data):
     def _summary(self) -> Summary:
         columns = zip(self.names, (self.x, self.y), (self.x_event, self.y_event), self._signs)
         rows = [(name, describe_column(t, e, "censored" if s > 0 else "left-censored")) for name, t, e, s in columns]
-        return Summary(f"{len(self):,} pairs", [*rows, ("censoring", self._describe_censoring())])
+        return Summary(f"{len(self):,} pairs", [*rows, ("censoring", self._describe_censoring())], self._remarks)
 
     def plot(self, ax: Axes | None = None, legend: bool = True) -> Axes:
         """A scatter plot. A censored subject is an open triangle that points to where the true values lie."""

@@ -90,7 +90,7 @@ class SemiCompeting(Data):
             (self.names[1], describe_column(self.terminal, self.terminal_event)),
             ("events", f"{both} both, {nonterminal} non-terminal only, {terminal} terminal only, {neither} neither"),
         ]
-        return Summary(f"{len(self):,} subjects with semi-competing risks", rows, self._notes())
+        return Summary(f"{len(self):,} subjects with semi-competing risks", rows, [*self._remarks, *self._notes()])
 
     def plot(self, ax: Axes | None = None, legend: bool = True) -> Axes:
         """Terminal against non-terminal time. Subjects with no non-terminal event lie on the diagonal."""

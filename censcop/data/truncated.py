@@ -44,7 +44,7 @@ class Truncated(Data):
 
     def _summary(self) -> Summary:
         rows = [(self.names[0], describe_column(self.entry)), (self.names[1], describe_column(self.exit, self.event))]
-        return Summary(f"{len(self):,} truncated times", rows)
+        return Summary(f"{len(self):,} truncated times", rows, self._remarks)
 
     def plot(self, ax: Axes | None = None, legend: bool = True) -> Axes:
         """Exit against entry. Nobody can be seen below the diagonal."""

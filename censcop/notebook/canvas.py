@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import inspect
+import io
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
@@ -80,3 +81,14 @@ class Canvas:
             # The first layout stays, so that the axes hold still as a slider moves.
             figure.set_layout_engine("none")
         return Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
+
+
+def as_png(image: Image) -> bytes:
+    buffer = io.BytesIO()
+    image.save(buffer, "PNG", compress_level=1)
+    return buffer.getvalue()
+
+
+def picture(draw: Callable[..., Any], panels: int = 1, size: tuple[float, float] | None = None) -> bytes:
+    """What a function draws on `ax`, as a PNG file."""
+    return as_png(Canvas(draw, panels, size).render({}))

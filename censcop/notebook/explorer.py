@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 import inspect
-import io
 from collections.abc import Callable, Iterable, Mapping
 from functools import cached_property
 from typing import Any
 
 from ..errors import DataError
 from . import frames
-from .canvas import DPI, Canvas
+from .canvas import DPI, Canvas, as_png
 
 
 def _label(value: Any) -> str:
@@ -48,10 +47,9 @@ class Explorer:
         problem = ipywidgets.Label()
 
         def show() -> None:
-            image, buffer = self._render({name: control.value for name, control in controls.items()}), io.BytesIO()
-            image.save(buffer, "PNG", compress_level=1)
+            image = self._render({name: control.value for name, control in controls.items()})
             picture.layout.max_width = f"min(100%, {round(image.width * 100 / DPI)}px)"
-            picture.value, problem.value = buffer.getvalue(), ""
+            picture.value, problem.value = as_png(image), ""
 
         def redraw(_: Any) -> None:
             # An exception in a widget's callback goes to a log that nobody sees.

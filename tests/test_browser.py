@@ -1,0 +1,179 @@
+"""The static site, a saved report and JupyterLab, in a real browser.
+
+The site's tests need it built. `make book` does that, and they skip without it.
+"""
+
+import json
+import os
+import secrets
+import shutil
+import subprocess
+import sys
+import time
+
+import nbformat
+import pytest
+from playwright.sync_api import expect, sync_playwright
+from support import ROOT
+
+import censcop as cc
+
+SITE = ROOT / "_build" / "html"
+PAGES = sorted(
+    path.relative_to(ROOT).with_suffix(".html")
+    for pattern in ("*.ipynb", "*.md", "reference/*.md")
+    for path in (ROOT / "book").glob(pattern)
+)
+PHONE = {"width": 390, "height": 800}
+PATIENCE = 120_000
+
+
+def unavailable(reason):
+    (pytest.fail if os.environ.get("CENSCOP_REQUIRE_BROWSER") else pytest.skip)(reason)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    path = shutil.which("chromium") or shutil.which("chromium-browser")
+    if path is None:
+        unavailable("there is no chromium on PATH")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, args=["--disable-background-networking"])
+
+
+@pytest.fixture
+def page(browser):
+    """A page that fails its test on a script error, a missing file, or a request that leaves this machine."""
+    page, problems = browser.new_page(viewport={"width": 1280, "height": 1400}), []
+    page.set_default_timeout(PATIENCE)
+    expect.set_options(timeout=PATIENCE)
+    local = ("file:", "data:", "blob:", "http://127.0.0.1:")
+    page.route(lambda url: not url.startswith(local), lambda route: (problems.append(route.request.url), route.abort()))
+    page.on("pageerror", lambda error: page.url.startswith("file:") and problems.append(str(error)))
+    page.on("requestfailed", lambda request: request.url.startswith("file:") and problems.append(request.url))
+    yield page
+    page.close()
+    assert problems == []
+
+
+def visit(page, path):
+    if not (SITE / "index.html").exists():
+        unavailable("the site is not built: run `make book`")
+    page.goto((SITE / path).as_uri())
+
+
+@pytest.mark.parametrize("path", PAGES, ids=lambda path: path.stem)
+def test_page_of_the_site(page, path):
+    page.set_viewport_size(PHONE)
+    visit(page, path)
+    if page.locator(".math").count():
+        page.wait_for_function("window.MathJax?.startup?.promise")
+        page.evaluate("MathJax.startup.promise")
+        assert page.locator(".math:not(:has(mjx-container)), mjx-merror").count() == 0
+    assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
+    assert page.locator("article img:not([alt]), article img[alt$='.png']").count() == 0
+
+    source = (ROOT / path).with_suffix(".ipynb")
+    assert page.locator(".explorer").count() == (
+        source.read_text(encoding="utf-8").count('"Explorer(') if source.exists() else 0
+    )
+    for explorer in page.locator(".explorer").all():
+        picture = explorer.locator("img")
+
+        def shown(picture=picture):
+            return (SITE / path).parent.joinpath(picture.get_attribute("src")).read_bytes()
+
+        for slider in explorer.locator("label input[type=range]").all():
+            start, before = picture.get_attribute("src"), shown()
+            there, back = ("ArrowRight", "ArrowLeft")[:: 1 if slider.input_value() == "0" else -1]
+            slider.press(there)
+            expect(picture).not_to_have_attribute("src", start)
+            assert shown() != before, f"{slider.get_attribute('name')} changes nothing"
+            slider.press(back)
+            expect(picture).to_have_attribute("src", start)
+
+
+def test_the_menu_opens_on_a_phone(page):
+    page.set_viewport_size(PHONE)
+    visit(page, "book/01-introduction.html")
+    link = page.locator("nav.bd-links a", has_text="Preliminaries").first
+    expect(link).not_to_be_in_viewport()
+    page.locator("button.primary-toggle:visible").click()
+    link.click()
+    page.wait_for_url("**/02-preliminaries.html")
+
+
+def test_a_saved_report_needs_nothing_else(page, tmp_path):
+    cc.report(cc.simulate.pairs(cc.Frank(4), 40, rng=0)).save(tmp_path / "report.html")
+    page.goto((tmp_path / "report.html").as_uri())
+    assert page.evaluate("[...document.images].map(image => image.naturalWidth > 100)") == [True, True]
+
+
+@pytest.fixture(scope="module")
+def lab(browser, tmp_path_factory):
+    folder, token = tmp_path_factory.mktemp("lab"), secrets.token_hex(16)
+    private = {
+        name: str(folder / name) for name in ("JUPYTER_RUNTIME_DIR", "JUPYTER_CONFIG_DIR", "JUPYTERLAB_WORKSPACES_DIR")
+    }
+    command = [sys.executable, "-m", "jupyterlab", "--no-browser", "--allow-root", "--ip=127.0.0.1", "--port=0"]
+    command += ["--LabApp.expose_app_in_browser=True", "--LabApp.extension_manager=readonly", "--LabApp.news_url=None"]
+    command += ["--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate", f"--IdentityProvider.token={token}"]
+    with subprocess.Popen(command, cwd=folder, env={**os.environ, **private}, stderr=subprocess.DEVNULL) as server:
+        try:
+            while not (found := [p for p in folder.glob("*/jpserver-*.json") if p.stat().st_size]):
+                assert server.poll() is None, "JupyterLab did not start"
+                time.sleep(0.1)
+            yield (
+                folder,
+                f"http://127.0.0.1:{json.loads(found[0].read_text())['port']}/lab/tree/{{}}?token={token}&reset",
+            )
+        finally:
+            server.terminate()
+
+
+def run_in_lab(page, lab, name, source):
+    kernel = {"kernelspec": {"name": "python3", "display_name": "Python 3"}}
+    nbformat.write(nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(source)], metadata=kernel), lab[0] / name)
+    page.goto(lab[1].format(name))
+    page.wait_for_function(
+        "window.jupyterapp?.shell?.currentWidget?.sessionContext?.session?.kernel?.status === 'idle'"
+    )
+    page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells').then(() => null)")
+
+
+def drag_changes_the_picture(page):
+    picture = page.locator("img.widget-image")
+    expect(picture).to_be_visible()
+    before, handle = picture.screenshot(), page.locator(".noUi-handle:visible").first
+    address, box = picture.get_attribute("src"), handle.bounding_box()
+    handle.hover()
+    page.mouse.down()
+    page.mouse.move(box["x"] + 90, box["y"], steps=5)
+    page.mouse.up()
+    expect(picture).not_to_have_attribute("src", address)
+    assert picture.screenshot() != before
+
+
+def test_a_dragged_slider_redraws_in_jupyterlab(page, lab):
+    source = "import censcop as cc\ncc.explore(lambda ax, tau: cc.Frank.from_tau(tau).plot(ax), tau=[-0.8, 0, 0.8])"
+    run_in_lab(page, lab, "explorer.ipynb", source)
+    drag_changes_the_picture(page)
+
+
+def test_the_workbench_in_jupyterlab(page, lab):
+    source = "%load_ext censcop\nimport censcop as cc\nframe = cc.datasets.stanford().to_frame()\n%censcop frame"
+    run_in_lab(page, lab, "workbench.ipynb", source)
+    panel = page.locator(".jp-OutputArea-output .widget-vbox")
+    expect(panel).to_contain_text("-0.185")
+    panel.get_by_label("estimator").select_option(label="brown")
+    expect(panel).to_contain_text("method='brown'")
+    expect(panel).to_contain_text("-0.178")
+    drag_changes_the_picture(page)
+
+    cc.datasets.kidney().to_frame().to_csv(lab[0] / "kidney.csv")
+    with page.expect_file_chooser() as chooser:
+        panel.get_by_text("Upload a file").click()
+    chooser.value.set_files(lab[0] / "kidney.csv")
+    expect(panel).to_contain_text("0.209")
+    panel.get_by_label("estimator").select_option(label="wepa")
+    expect(panel.get_by_role("alert")).to_contain_text("needs one variable fully observed")

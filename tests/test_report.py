@@ -1,0 +1,107 @@
+import html
+import json
+
+import matplotlib.pyplot as plt
+import pytest
+from IPython.core.interactiveshell import InteractiveShell
+from pytest import approx
+
+import censcop as cc
+from censcop.cli import main
+
+HOSTILE = ("<b>cost</b> $\\oops{$", "<script>alert(1)</script>")
+KIDNEY = cc.datasets.kidney()
+SAMPLES = {
+    "complete": cc.simulate.pairs(cc.Frank(4), 50, rng=0),
+    "censored": KIDNEY,
+    "truncated": cc.simulate.truncated("frank", 60, 0.2, tau=0.4, rng=0),
+    "semicompeting": cc.simulate.semicompeting(cc.Clayton(2), 60, 0.2, rng=0),
+}
+
+
+@pytest.mark.parametrize("kind", SAMPLES)
+def test_a_report_has_every_part_and_keeps_names_as_text(kind, tmp_path):
+    data = type(SAMPLES[kind])(*SAMPLES[kind].to_frame().to_numpy().T, names=HOSTILE)
+    analysis = cc.report(data)
+    analysis.save(tmp_path / "report.html")
+    page = (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert "could not be done" not in page and page.count('<img src="data:image/png') == 2
+    assert "<b>" not in page and "<script" not in page and html.escape(HOSTILE[1]) in page
+    assert f"{cc.kendall_tau(data).estimate:.3f}" in page and f"p = {analysis.test.pvalue:.3f}" in page
+    assert all(title in repr(analysis) for title in ("In brief", "Cautions", "Methods"))
+    assert not plt.get_fignums()
+
+
+def test_a_step_that_fails_is_explained_and_the_rest_goes_on():
+    text = repr(cc.report(cc.Pairs([1, 1, 1, 1], [1, 2, 3, 4])))
+    assert "could not be done. x is constant" in text and "Methods" in text and "Shih" not in text
+    analysis = cc.report(cc.simulate.pairs(cc.Frank(3), 3001, rng=0))
+    assert analysis.test is None and analysis.selection is not None and "slow past 3,000 rows" in repr(analysis)
+
+
+def test_the_workbench_shows_lines_that_reproduce_it():
+    shell = InteractiveShell()
+    shell.user_ns["patients"] = cc.datasets.stanford().to_frame().rename(columns={"x": HOSTILE[0]})
+    shell.run_line_magic("load_ext", "censcop")
+    panel = shell.run_line_magic("censcop", "patients")
+    assert "Choose the column for x" in panel.message.value
+    panel.columns["x"].value = HOSTILE[0]
+    panel.estimator.value, panel.family.value = "wepa", "clayton"
+    before = panel.tau.estimate, panel.picture.value
+    panel.bandwidth.value = 0.8
+    assert panel.tau.estimate != before[0] and panel.picture.value != before[1]
+    assert "<b>cost" not in panel.summary.value + panel.lines.value
+
+    names = {"patients": shell.user_ns["patients"]}
+    exec(panel.code, names)
+    plt.close("all")
+    assert (names["tau"].estimate, names["model"].theta) == (panel.tau.estimate, panel.model.theta)
+
+
+def test_the_workbench_takes_an_upload_and_shows_errors_as_sentences():
+    panel = cc.workbench()
+    assert "Upload" in panel.message.value
+    frame = cc.datasets.channing("female").to_frame().assign(event=lambda table: table.event + 1)
+    panel.upload.value = ({"name": "home.csv", "type": "", "size": 0, "last_modified": None, "content": memoryview(frame.to_csv(sep=";").encode())},)
+    panel.kind.value = "truncated"
+    assert "Which value means" in panel.message.value and panel.tau is None
+    panel.event_value.value = "2"
+    assert panel.tau.estimate == approx(cc.kendall_tau(cc.datasets.channing("female")).estimate)
+    assert "cc.read('home.csv', entry='entry', exit='exit', event='event', event_value='2')" in panel.code
+
+
+@pytest.fixture
+def kidney_file(tmp_path):
+    KIDNEY.to_frame().assign(y_event=KIDNEY.y_event + 1).to_csv(tmp_path / "kidney.csv")
+    return [str(tmp_path / "kidney.csv"), "--x", "x", "--y", "y", "--x-event", "x_event", "--y-event", "y_event"]
+
+
+def test_tau_as_json(kidney_file, capsys):
+    assert main(["tau", *kidney_file, "--event-value", "y-event=2", "--json"]) == 0
+    printed, expected = json.loads(capsys.readouterr().out), cc.kendall_tau(KIDNEY)
+    assert [printed["estimate"], *printed["confidence_interval"]] == [
+        expected.estimate,
+        *expected.confidence_interval(),
+    ]
+
+
+def test_mistakes_give_one_line_in_the_terms_of_the_command(kidney_file, capsys):
+    answered = [*kidney_file, "--event-value", "y_event=2"]
+    for arguments, message in [
+        (["tau", *kidney_file], "--event-value 2"),
+        (["tau", "nowhere.csv", "--x", "x", "--y", "y"], "Cannot read"),
+        (["tau", *answered, "--method", "wepa"], "--method 'ipcw'"),
+        (["report", *answered, "-o", kidney_file[0]], "overwrite the data"),
+    ]:
+        assert main(arguments) == 1
+        (line,) = capsys.readouterr().err.splitlines()
+        assert message in line
+    with pytest.raises(SystemExit, match="2"):
+        main(["tau", "--z"])
+    assert len(capsys.readouterr().err.splitlines()) == 1
+
+
+def test_copying_the_notebooks_overwrites_nothing(tmp_path):
+    (tmp_path / "01-introduction.ipynb").write_text("mine")
+    assert main(["notebooks", str(tmp_path)]) == 0
+    assert (tmp_path / "01-introduction.ipynb").read_text() == "mine" and (tmp_path / "02-preliminaries.ipynb").exists()
