@@ -24,4 +24,5 @@ parts:
           - file: book/reference/data
           - file: book/reference/copulas
           - file: book/reference/estimators
+          - file: book/reference/models
           - file: book/reference/tools

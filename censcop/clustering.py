@@ -96,7 +96,7 @@ def _lloyd(points: Array, weights: Array, k: int, rng: np.random.Generator) -> t
 
 
 def _expected_times(time: Array, covariates: Array, weights: Array, bandwidth: float) -> Array:
-    """A kernel mean of the later events, for each censored subject. With no later event, its own time stands.
+    """A kernel mean of the strictly later events, for each censored subject. With no later event, its own time stands.
 
     The expected squared distance to a centre is the squared distance from this mean, plus a variance that is the same
     for all centres. So the nearest centre in expectation is the one nearest to the mean.
@@ -201,6 +201,8 @@ def kmeans(
     scaled[:, 0] = (expected - mean[0]) / unit[0]
     labels = _squared_distances(scaled, centers).argmin(axis=1)
     notes = [] if settled else [f"The centres were still moving after {_MOST_ITERATIONS} iterations."]
+    if k is None and len(centers) == max(tried) > 2:
+        notes.append("The index is best at the largest k tried, which often means that there are no distinct clusters.")
     if late := int(((flag == 0) & (points[:, 0] >= points[seen, 0].max())).sum()):
         notes.append(
             f"{late} subjects were censored after the last event, and are placed by their censoring time. "

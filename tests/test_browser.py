@@ -138,6 +138,9 @@ def run_in_lab(page, lab, name, source):
     page.wait_for_function(
         "window.jupyterapp?.shell?.currentWidget?.sessionContext?.session?.kernel?.status === 'idle'"
     )
+    # The kernel can be idle before the notebook has its cells.
+    expect(page.locator(".jp-Notebook .cm-content")).to_contain_text("censcop")
+    page.evaluate("jupyterapp.restored.then(() => jupyterapp.shell.currentWidget.context.ready).then(() => null)")
     page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells').then(() => null)")
 
 

@@ -116,6 +116,12 @@ def test_wangs_test_on_the_adult_retinopathy_data():
         cc.gof(adults, "clayton", "fisher_z", orientation="distribution")
 
 
+def test_wangs_test_warns_where_browns_tau_misleads_it():
+    data = cc.simulate.pairs(cc.Gumbel.from_tau(0.7), 200, 0.5, rng=0)
+    notes = [cc.gof(data, "gumbel", "fisher_z", n_imputations=5, method=m).notes[0] for m in (None, "likelihood")]
+    assert "far too often" in notes[0] and "conservative" in notes[1]
+
+
 @pytest.mark.parametrize("both", [True, False])
 def test_wangs_imputations_follow_the_conditional_law(both):
     copula = cc.Frank(4)

@@ -62,7 +62,15 @@ def test_the_workbench_takes_an_upload_and_shows_errors_as_sentences():
     panel = cc.workbench()
     assert "Upload" in panel.message.value
     frame = cc.datasets.channing("female").to_frame().assign(event=lambda table: table.event + 1)
-    panel.upload.value = ({"name": "home.csv", "type": "", "size": 0, "last_modified": None, "content": memoryview(frame.to_csv(sep=";").encode())},)
+    panel.upload.value = (
+        {
+            "name": "home.csv",
+            "type": "",
+            "size": 0,
+            "last_modified": None,
+            "content": memoryview(frame.to_csv(sep=";").encode()),
+        },
+    )
     panel.kind.value = "truncated"
     assert "Which value means" in panel.message.value and panel.tau is None
     panel.event_value.value = "2"

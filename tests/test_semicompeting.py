@@ -108,6 +108,15 @@ def test_the_influence_function_agrees_with_the_jackknife(copula):
     assert model.tau - left_out == approx(influence[rows], abs=0.15 * influence.std())
 
 
+def test_rounding_is_not_taken_for_dependence_and_fits_warn_of_it():
+    data = cc.simulate.semicompeting(cc.Independence(), 20_000, 0.2, rng=0)
+    coarse = cc.SemiCompeting(
+        *np.ceil([4 * data.nonterminal, 4 * data.terminal]), data.nonterminal_event, data.terminal_event
+    )
+    assert abs(cc.kendall_tau(coarse).statistic) < 3
+    assert "coarsely rounded" in cc.fit(coarse[:300], "frank").notes[0] and not cc.fit(data[:300], "frank").notes
+
+
 def test_select_and_gof_tell_families_apart():
     data = cc.simulate.semicompeting(cc.Clayton(3), 500, 0.2, rng=0)
     table = cc.select(data, ["gumbel", "clayton", "nelsen8"], pvalues=True, n_resamples=39).table

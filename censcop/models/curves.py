@@ -75,7 +75,7 @@ class Curve(Summarized):
             low, high = self.confidence_interval(t)
             ax.fill_between(t, low, high, step="post", color=drawn.get_color(), alpha=0.18, linewidth=0)
             if self.n_failed:
-                ax.text(0.01, 0.01, f"{self.n_failed} resamples had no fit", fontsize=8, transform=ax.transAxes)
+                ax.set_title(f"resamples with no fit: {self.n_failed}", fontsize=8, loc="right")
         return ax
 
     def _summary(self) -> Summary:

@@ -14,6 +14,7 @@ from .. import resampling
 from ..copulas import Archimedean, Copula
 from ..errors import DataError, check_choice, check_size
 from ..numerics import Array, frozen, log1mexp, ratio
+from ..survival.margin import Margin
 from .curves import Curve, Refits
 from .results import Fit, GoodnessOfFit, Selection, bootstrap_pvalue, rank_fits
 
@@ -26,6 +27,14 @@ def require_archimedean(data: Any, family: Copula) -> Archimedean:
     if not isinstance(family, Archimedean):
         raise DataError(f"{type(data).__name__} data need an Archimedean family, such as 'frank', not {family.name}.")
     return family
+
+
+def rounding_cautions(*margins: Margin) -> tuple[str, ...]:
+    note = (
+        "The times are coarsely rounded. That biases this fit, by up to 0.03 in tau in our simulations, so the "
+        "interval can miss, above all in a large or strongly dependent sample, and the test of fit loses its level."
+    )
+    return (note,) * any(margin.heavily_tied for margin in margins)
 
 
 def accumulate(copula: Archimedean, before: Array, after: Array) -> Array:

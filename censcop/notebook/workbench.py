@@ -43,7 +43,12 @@ class Workbench:
 
         self._busy, self._source, self._name = True, source, name
         self._known: dict[tuple[str, str], Any] = {}
-        self.code, self.data, self.tau, self.model = "", None, None, None
+        self._steps: list[str] = []
+        self._problems: list[str] = []
+        self.code = ""
+        self.data: Any = None
+        self.tau: Any = None
+        self.model: Any = None
         arguments = dict.fromkeys(argument for layout in LAYOUTS.values() for argument in layout.arguments)
         self.upload = w.FileUpload(accept=".csv,.tsv,.txt,.xlsx", description="Upload a file")
         self.upload.observe(self._uploaded, "value")

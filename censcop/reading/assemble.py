@@ -117,7 +117,7 @@ def _subjects(cells: Cells, identifier: str, by: str | None) -> tuple[Array, Arr
 
 def _pair_rows(cells: Cells, identifier: str, subject: Array, order: Array, keep: Array) -> Array:
     rows = defaultdict(list)
-    for row in np.flatnonzero(keep):
+    for row in np.flatnonzero(keep).tolist():
         rows[subject[row]].append(row)
     shown = cells.table.columns[identifier]
     if odd := [f"{str(shown[own[0]]).strip()} has {len(own)}" for own in rows.values() if len(own) != 2]:

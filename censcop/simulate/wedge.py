@@ -24,7 +24,7 @@ def _truncation_rates(copula: Copula, c: float, censored: float) -> tuple[float,
 
     def censoring_rate(rate: float) -> float:
         alive = alive_at_entry(rate)
-        return solve_rate(lambda b: np.mean(alive * LEVELS**b), c, "c") if alive.mean() > c + 1e-7 else 0.0
+        return solve_rate(lambda b: float(np.mean(alive * LEVELS**b)), c, "c") if alive.mean() > c + 1e-7 else 0.0
 
     def censored_share(rate: float) -> float:
         entered = copula.conditional_cdf(LEVELS, -np.expm1(-time / rate))

@@ -136,6 +136,8 @@ class NonparametricCopula(Summarized):
     def _summary(self) -> Summary:
         rows, notes = describe_masses(self._masses)
         width = [] if self.bandwidth is None else [("bandwidth", f"{self.bandwidth:.3g}")]
+        if self.bandwidth in _BANDWIDTHS[[0, -1]].tolist():
+            notes.append("The bandwidth is at an end of the range searched. It suits the copula, but not its density.")
         title = f"Copula of {self.data.names[0]} and {self.data.names[1]}, with no model"
         return Summary(title, [("method", self.method), *width, ("orientation", self.orientation), *rows], notes)
 

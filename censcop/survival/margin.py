@@ -12,6 +12,8 @@ import numpy as np
 
 from ..numerics import Array, ratio, running_total, tail_total
 
+_HEAVY_TIES = 0.02
+
 
 class Margin:
     def __init__(self, time: Array, event: Array) -> None:
@@ -61,6 +63,11 @@ class Margin:
     def tie_probability(self) -> float:
         """The chance that two different subjects have the same event time."""
         return float(self.jumps**2 @ ratio(self.events - 1, self.events)) * len(self) / (len(self) - 1)
+
+    @property
+    def heavily_tied(self) -> bool:
+        """Whether ties are common enough to bias the methods that are built for continuous times."""
+        return self.tie_probability > _HEAVY_TIES
 
     def places(self, t: Array) -> Array:
         """The number of distinct times below each t."""

@@ -13,7 +13,7 @@ from ..numerics import Array, ratio, running_total
 from ..ranks import Plane, tie_bounds
 from ..resampling import Uncertainty
 from ..survival.margin import Margin
-from .result import KendallTau
+from .result import KendallTau, z_score
 
 
 def orderable_by_subject(x: Margin, y: Margin) -> Array:
@@ -54,6 +54,18 @@ def tsai_statistic(data: Truncated, net: float) -> float:
     return float(net / np.sqrt(((size**2 - 1) / 3 - tied / (3 * size)).sum()))
 
 
+def _net_on_the_diagonal(data: SemiCompeting) -> float:
+    """Concordant less discordant pairs whose two first events are at one and the same time.
+
+    When times are rounded, a death hides the non-terminal events in the rest of its interval, so these pairs lean to
+    discordance even under independence. The test leaves them out.
+    """
+    first = Margin(data._first, data.nonterminal_event)
+    dies_then = (data.terminal == first.time) & (data.terminal_event == 1)
+    both, dies_only = (np.bincount(first.place, dies_then & seen) for seen in (first.event, ~first.event))
+    return float(both @ (first.at_risk - first.events - dies_only) - (first.events - both) @ dies_only)
+
+
 def require_comparable_pairs(count: float) -> None:
     if count < 2:
         raise DataError(
@@ -66,7 +78,9 @@ def _describe(data: Truncated | SemiCompeting, pairs: float) -> tuple[list[tuple
     rows = [("subjects", f"{len(data):,}"), ("comparable pairs", f"{pairs:,.0f}")]
     note = "This is tau among comparable pairs. It is 0 under independence, but the population's tau needs a model."
     if isinstance(data, Truncated):
-        return [("test", "Tsai's, of quasi-independence"), *rows], [note]
+        rough = ["With this many ties, the test can reject a little too often in a large sample."]
+        heavy = Margin(data.entry, np.ones(len(data))).heavily_tied
+        return [("test", "Tsai's, of quasi-independence"), *rows], [note, *rough * heavy]
     return rows, [note, *data._notes()]
 
 
@@ -90,13 +104,18 @@ def conditional_tau(
     estimate = float(net.sum() / total.sum())
     left_out = ratio(net.sum() / 2 - net, total.sum() / 2 - total, estimate)
     signed = (concordant - discordant).sum() / 2
+    error = float(np.sqrt((len(data) - 1) * left_out.var()))
+    if isinstance(data, Truncated):
+        statistic = partial(tsai_statistic, data, signed)
+    else:
+        statistic = partial(z_score, 2 * (signed - _net_on_the_diagonal(data)) / total.sum(), error, len(data))
     return KendallTau(
         estimate,
         "conditional",
         len(data),
         _title="conditional",
-        _find_uncertainty=partial(Uncertainty, float(np.sqrt((len(data) - 1) * left_out.var())), "jackknife"),
-        _find_statistic=partial(tsai_statistic, data, signed) if isinstance(data, Truncated) else None,
+        _find_uncertainty=partial(Uncertainty, error, "jackknife"),
+        _find_statistic=statistic,
         _find_share=partial(float, total.sum() / (len(data) * (len(data) - 1))),
         _describe=partial(_describe, data, total.sum() / 2),
     )

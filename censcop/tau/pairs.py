@@ -24,7 +24,7 @@ from .wang_wells import centred_wang_wells, wang_wells
 from .weighted import mass_shift, mass_shift_influence, recensoring_bootstrap, weighted
 
 _QUICK_QUADRATIC_ROWS = 5000
-_NOTABLE_TAIL = 0.1
+_NOTABLE_TAIL, _HEAVY_CENSORING, _STRONG_TAU = 0.1, 0.3, 0.7
 _LAW = ("conditional", "kernel", "bandwidth")
 
 
@@ -236,6 +236,13 @@ class Analysis:
             notes.append("Censored values were taken as observed, which biases tau. Use method='ipcw'.")
         elif max(self.sample.x.tail, self.sample.y.tail) > _NOTABLE_TAIL:
             notes.append(self._follow_up_note())
+        least_censored = 1 - max(self.sample.x.event.mean(), self.sample.y.event.mean())
+        separate = self.sample.censoring != "common"
+        if self.method == "ipcw" and separate and least_censored > _HEAVY_CENSORING and abs(estimate) > _STRONG_TAU:
+            notes.append(
+                "With strong dependence and both variables heavily censored, a few weights are large and the interval "
+                "covers a little less than it should. method='assisted' is far more precise here."
+            )
         if self._printed:
             notes.append("The printed form is biased upwards. form='pairs' is less so, and gives the p-value.")
         if abs(estimate) > 1 + 1e-9:

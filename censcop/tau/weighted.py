@@ -46,7 +46,7 @@ def mass_shift_influence(sample: Sample, form: str = "printed") -> Array:
 def recensoring_bootstrap(
     data: Pairs, statistic: Callable[[Sample], float], n_resamples: int, seed: int
 ) -> resampling.Uncertainty:
-    """Gribkova's bootstrap: draw from the weighted law, and censor afresh from the estimated censoring law."""
+    """Gribkova's bootstrap: draw from the weighted law, and censor afresh. Offsets stay with their rows."""
     sample, rng = Sample.of(data), np.random.default_rng(seed)
     weights, recensor = inverse_probability_weights(sample), Recensor(data, sample)
 

@@ -25,9 +25,8 @@ def _censoring_copula(sample: Sample) -> Copula | None:
     """If the censoring times depend in an unknown way, a Frank copula fitted to them stands in."""
     if sample.censoring != "dependent":
         return None
-    return maximize(
-        Frank(1), Likelihood(*(Coordinate.of(Margin(m.rank, ~m.event), True) for m in (sample.x, sample.y)))
-    ).copula
+    x, y = (Coordinate.of(Margin(m.rank, ~m.event), True) for m in (sample.x, sample.y))
+    return maximize(Frank(1), Likelihood(x, y)).copula
 
 
 def censored_tests(

@@ -19,6 +19,8 @@ from .rank_statistics import fisher_transform
 
 _ROW_LIMIT = 50_000
 _FARTHEST = 60.0
+# Brown's bias grows with the censored share times tau.
+_SAFE = 0.18
 
 
 def _levels(sample: Sample) -> Array:
@@ -77,6 +79,16 @@ def imputation_test(fit: PairsFit, n_imputations: int | None, seed: int) -> Good
     between = (1 + 1 / count) * values.var(ddof=1)
     statistic = float(values.mean() / np.sqrt(between + 1 / n))
     freedom = (count - 1) * (1 + 1 / (n * max(between, 1e-12))) ** 2
-    note = f"Censored values were imputed {count} times. This test is conservative: it rejects too seldom."
+    note = f"Censored values were imputed {count} times. "
+    if (
+        fit._fitter.options.get("estimator") != "brown"
+        or (1 - min(sample.x.event.mean(), sample.y.event.mean())) * abs(fit.tau) < _SAFE
+    ):
+        note += "This test is conservative: it rejects too seldom."
+    else:
+        note += (
+            "Under this much censoring and dependence Brown's tau is biased, and a test built on it rejects a true "
+            "family far too often. Use method='likelihood'."
+        )
     pvalue = float(2 * special.stdtr(freedom, -abs(statistic)))
     return GoodnessOfFit("fisher_z", statistic, pvalue, fit, np.empty(0), notes=(note,))

@@ -17,8 +17,6 @@ from ...survival.sample import Sample
 
 # A probability found by subtraction is rounding error below this.
 _RESOLUTION = 1e-17
-#: If two subjects tie more often than this, mid-ranks bias the estimate, and ties are taken as intervals.
-HEAVY_TIES = 0.02
 TIE_RULES = ("auto", "average", "max", "interval")
 
 POINT, CENSORED, TIED = 0, 1, 2
@@ -39,7 +37,7 @@ class Coordinate(NamedTuple):
     def of(cls, margin: Margin, falling: bool, ties: str = "average") -> Coordinate:
         events, n = margin.events[margin.place], len(margin)
         if ties == "auto":
-            ties = "interval" if margin.tie_probability > HEAVY_TIES else "average"
+            ties = "interval" if margin.heavily_tied else "average"
         kind = np.where(margin.event, TIED * ((events > 1) & (ties == "interval")), CENSORED)
         point = np.where(margin.event & (ties != "max"), ratio(events + 1, 2 * events), 1.0)
         # A tie of d events spans d ranks, from half a rank before the first to half a rank after the last.

@@ -19,7 +19,7 @@ from ...resampling import seed_from
 from ...survival.kernels import kernel_named
 from ...survival.steps import Steps
 from ..curves import Curve, Refits
-from ..wedge import WedgeFit, require_archimedean, settings_of
+from ..wedge import WedgeFit, require_archimedean, rounding_cautions, settings_of
 from .model import SemiCompetingModel
 from .observed import CopulaGraphic
 
@@ -95,10 +95,9 @@ def fit(
     check_choice("ties", ties, ("drop", "discordant"))
     solve = partial(SemiCompetingModel, family=require_archimedean(data, family), method=method, ties=ties)
     model = solve(data)
+    notes = (*model.notes, *data._notes(), *rounding_cautions(model.observed.first, model.observed.terminal))
     private = settings_of(data, model, solve, n_resamples, seed)
-    return SemiCompetingFit(
-        data, model.copula, method, "survival", model.converged, (*model.notes, *data._notes()), **private
-    )
+    return SemiCompetingFit(data, model.copula, method, "survival", model.converged, notes, **private)
 
 
 def _graphic_on_rows(data: SemiCompeting, copula: Archimedean, weights: Array, rows: Array) -> Steps:

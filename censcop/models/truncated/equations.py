@@ -88,7 +88,7 @@ def _nelsen8(sets: RiskSets) -> Solution:
     levels, multiples = sets.balance
     if not 0 < (inverse := multiples @ (1 / (1 + g * levels))) < 1:
         raise _unbalanced()
-    return 1 / inverse, g / (1 / inverse - 1)
+    return float(1 / inverse), float(g / (1 / inverse - 1))
 
 
 def solve_nested(sets: RiskSets, family: Archimedean) -> Solution:

@@ -7,14 +7,17 @@ from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from ... import style
 from ...copulas import Copula
 from ...data import Truncated
 from ...errors import DataError, check_choice, check_options, listing
 from ...survival import kaplan_meier
 from ...survival.curves import KaplanMeier
+from ...survival.margin import Margin
 from ..curves import Curve
-from ..wedge import WedgeFit, require_archimedean, settings_of
+from ..wedge import WedgeFit, require_archimedean, rounding_cautions, settings_of
 from .model import TruncationModel
 
 if TYPE_CHECKING:
@@ -23,6 +26,7 @@ if TYPE_CHECKING:
 FAMILIES = ("frank", "clayton", "nelsen15", "nelsen7", "nelsen8")
 
 _OTHER_CUTOFF = 0.25
+_NOTABLE_TAIL, _FEW_ROWS, _STRONG_TAU = 0.2, 100, 0.6
 _NOTABLE_CHANGE_IN_TAU, _NOTABLE_CHANGE_IN_C = 0.05, 0.1
 
 
@@ -65,7 +69,7 @@ class TruncatedFit(WedgeFit):
         """P(Y > y | X = entry, Y > entry), as a function of y."""
         self._check_inside("entry", entry)
         times = self.data.exit.clip(min=entry).tolist() + [entry]
-        evaluate = partial(TruncationModel.survival_given_entry, entry=entry)
+        evaluate = partial(TruncationModel.survival_given_entry, entry=np.array(entry))
         return self._curve(f"probability of surviving, given entry at {entry:g}", times, 1, evaluate)
 
     @property
@@ -117,6 +121,15 @@ def _cautions(model: TruncationModel, other: partial[TruncationModel]) -> Iterat
             f"The risk set empties at {listing(f'{t:.4g}' for t in gaps)}, so the data do not link the times before "
             "and after. Consider keeping only the subjects on one side."
         )
+    data = model.sets.data
+    yield from rounding_cautions(Margin(data.entry, np.ones(len(data))), Margin(data.exit, data.event))
+    if (left := float(model.survival(np.inf))) > _NOTABLE_TAIL:
+        yield (
+            f"Follow-up ends with {left:.0%} still alive, and later entries are never seen. Tau is then biased towards "
+            "0, a strong tau's interval misses too often, and the test of fit rejects too seldom."
+        )
+    if len(data) < _FEW_ROWS and abs(model.tau) > _STRONG_TAU:
+        yield "With so few subjects and such strong dependence, tau is biased towards 0 and its interval is too short."
     change = f"The result hangs on the smallest risk sets: with cutoff={other.keywords['cutoff']:g},"
     try:
         moved = other()
