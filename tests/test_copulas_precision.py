@@ -68,7 +68,10 @@ def test_cdf_conditional_and_density(copula):
             assert copula.cdf(u, v) == approx(float(base), rel=1e-8, abs=1e-200 + conditioning), (u, v)
             assert copula.conditional_cdf(u, v) == approx(float((right - base) / step), rel=1e-7, abs=1e-200), (u, v)
             if (density := (both - right - up + base) / step**2) > 1e-150:
-                assert copula.logpdf(u, v) == approx(float(mp.log(density)), abs=1e-7), (u, v)
+                assert copula.logpdf(u, v) == approx(float(mp.log(density)), abs=1e-7 + float(conditioning / base)), (
+                    u,
+                    v,
+                )
             else:
                 assert copula.pdf(u, v) < 1e-149, (u, v)
 

@@ -107,6 +107,11 @@ def test_ambiguous_flags_are_asked_about(name, codes, answer):
     assert read(content, **columns, event_value={"y_event": answer}).y_event.tolist() == [1, 0, 1]
 
 
+def test_several_values_taken_as_censored_are_listed():
+    data = read("a,b,c\n1,2,dead\n3,4,daed\n5,6,lost\n", x="a", y="b", y_event="c", event_value="dead")
+    assert "count as censored: daed, lost" in repr(data)
+
+
 def test_censoring_marks():
     data = read("a,b\n123+,<0.25\n> 5,3\n7,≤1\n", x="a", y="b")
     assert values(data) == [[123, 0.25, 0, 0], [5, 3, 0, 1], [7, 1, 1, 0]] and data.side == ("right", "left")
@@ -186,6 +191,7 @@ XY = {"x": "a", "y": "b"}
         ("a,b\n<1,2\n3+,4\n", XY, "one side"),
         ("a,b,c\n1+,2,1\n", {**XY, "x_event": "c"}, "marked as censored in line 2"),
         ("a,b,c\n1,2,1\n", {**XY, "x_event": "c", "event_value": "dead"}, "never occurs"),
+        ("a,b,c,d\n1,2,1,1\n3,4,2,1\n", {**XY, "x_event": "c", "y_event": "d", "event_value": {"c": 2}}, "all 1"),
         ("a,A,b\n1,2,3\n", {"x": "a ", "y": "b"}, "2 columns"),
         ("a,s,e\n1,01/02/2020,03/04/2020\n", {"x": "a", "y": ("s", "e")}, "dayfirst=True"),
         ("a,s,e\n1,13/02/2020,03/14/2020\n", {"x": "a", "y": ("s", "e")}, "others the month"),

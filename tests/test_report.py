@@ -1,5 +1,6 @@
 import html
 import json
+from datetime import datetime
 
 import matplotlib.pyplot as plt
 import pytest
@@ -67,7 +68,7 @@ def test_the_workbench_takes_an_upload_and_shows_errors_as_sentences():
             "name": "home.csv",
             "type": "",
             "size": 0,
-            "last_modified": None,
+            "last_modified": datetime.now(),
             "content": memoryview(frame.to_csv(sep=";").encode()),
         },
     )

@@ -8,6 +8,7 @@ from pytest import approx
 from support import PlainGumbel, seeds
 
 import censcop as cc
+from censcop.tau.comparable import _net_on_the_diagonal
 
 MARROW = cc.datasets.bone_marrow()
 
@@ -39,6 +40,11 @@ def test_conditional_tau_and_claytons_closed_form(seed):
     pairs = cc.Pairs(data.nonterminal, data.terminal, data.nonterminal_event, data.terminal_event)
     signs = np.array([a * b for _, _, a, b in literal.orderable_pairs(pairs)])
     assert cc.kendall_tau(data).estimate == approx(signs.mean())
+    first, last = data.nonterminal, data.terminal
+    diagonal = np.zeros(len(data))
+    for i, j, a, b in literal.orderable_pairs(pairs):
+        diagonal[[i, j]] += a * b * (min(first[i], first[j]) == min(last[i], last[j]))
+    assert _net_on_the_diagonal(data) == approx(diagonal)
     for ties, against in (("drop", signs < 0), ("discordant", signs <= 0)):
         expected = np.clip((signs > 0).sum() / max(against.sum(), 1e-9) - 1, 0, 98)
         assert cc.fit(data[::-1], "clayton", "concordance", ties=ties).theta == approx(expected, rel=1e-5)

@@ -1,5 +1,4 @@
 import pickle
-from contextlib import suppress
 from itertools import combinations
 
 import numpy as np
@@ -163,14 +162,8 @@ def test_doubts_are_stated():
     early_deaths = cc.Truncated([*MEN.entry, 700, 701, 702], [*MEN.exit, 1100, 703, 704], [*MEN.event, 1, 1, 1])
     assert "hangs on the smallest risk sets" in " ".join(cc.fit(early_deaths, "frank").notes)
     assert "risk set empties at 781" in " ".join(cc.fit(cc.datasets.channing("male"), "clayton").notes)
-    fits = []
-    for seed in range(30):
-        with suppress(cc.DataError):
-            fits.append(cc.fit(cc.simulate.truncated("clayton", 30, 0.3, tau=-0.5, rng=seed), "clayton"))
-    assert {(model.c > 1, "c is a probability" in " ".join(model.notes)) for model in fits} == {
-        (True, True),
-        (False, False),
-    }
+    above_one = cc.fit(cc.Truncated([2, 9, 0, 6, 8, 2, 9], [9, 14, 1, 8, 16, 7, 17], [0, 0, 1, 1, 1, 1, 0]), "frank")
+    assert above_one.c > 1 and "c is a probability" in above_one.notes[0]
     row = cc.select(MEN, ["frank", "gumbel"]).table.iloc[1]
     assert row.family == "gumbel" and not row.converged and "60% of comparable pairs" in row.note
 

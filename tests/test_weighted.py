@@ -113,8 +113,8 @@ def test_smooth_copulas(method):
     data = cc.simulate.pairs(truth, 1500, (0, 0.2), margins=stats.norm(), rng=0)
     estimate, grid = cc.nonparametric_copula(data, method), np.array([0.15, 0.5, 0.85])
     assert estimate.cdf(grid, grid[:, None]) == approx(truth.cdf(grid, grid[:, None]), abs=0.025)
-    corners = estimate.cdf(0.3 + np.array([-1e-3, 1e-3]), 0.4 + np.array([[-1e-3], [1e-3]]))
-    assert np.diff(np.diff(corners), axis=0).item() / 4e-6 == approx(estimate.pdf(0.3, 0.4), rel=1e-3)
+    corners = estimate.cdf(0.3 + np.array([-1e-4, 1e-4]), 0.4 + np.array([[-1e-4], [1e-4]]))
+    assert np.diff(np.diff(corners), axis=0).item() / 4e-8 == approx(estimate.pdf(0.3, 0.4), rel=1e-3)
     scattered = np.linspace(0.1, 0.9, 9)
     assert estimate.pdf(scattered, scattered) == approx(np.diag(estimate.pdf(scattered, scattered[:, None])))
     with pytest.raises(cc.DataError, match="no density"):

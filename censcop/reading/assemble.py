@@ -223,6 +223,13 @@ def read(
         dated = [name for time in layout.times if len(names[time]) == 2 for name in names[time]]
         dates = dict(zip(dated, cells.days(dated))) if dated else {}
         variables = [_variable(cells, dates, names[t], one.get(f or ""), meaning(f)) for t, f in layout.times.items()]
+        for flag, variable in zip(layout.times.values(), variables):
+            unasked = flag in one and meaning(flag) is None and variable.event is not None
+            if cells.saw_one_two and unasked and not np.any(variable.event == 0):
+                raise DataError(
+                    f"Column {one[flag]!r} is all 1, and the other flag is coded 1/2, where 1 can mean censored. "
+                    "If it means observed here, leave this flag out."
+                )
         found = {v.label: v.time for v in variables}
         found |= {one[f]: v.event for f, v in zip(layout.times.values(), variables) if f in one and v.event is not None}
         if "offset" in one:
@@ -260,5 +267,5 @@ def read(
         settings["offset"] = found[one["offset"]][rows[-1]]
     with numbering(table.unit, table.numbers[rows[0]]):
         data = _build(kind, first, second, settings)
-    data._store(_remarks=tuple(notes))
+    data._store(_remarks=(*notes, *cells.notes))
     return data

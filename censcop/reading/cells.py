@@ -70,6 +70,9 @@ def _decimals_shown(texts: Iterable[str]) -> set[str]:
 class Cells:
     def __init__(self, table: Table, decimal: str | None, dayfirst: bool | None) -> None:
         self.table, self.decimal, self.dayfirst = table, decimal, dayfirst
+        #: What was assumed in reading, for the summary; and whether some flag was coded 1/2.
+        self.notes: list[str] = []
+        self.saw_one_two = False
         self._elsewhere = _decimals_shown(text_of(cell) for cell in table.sample if isinstance(cell, str))
 
     def _refuse(self, name: str, bad: Array, what: str, remedy: str) -> DataError:
@@ -174,6 +177,7 @@ class Cells:
         )
         codes = [code_of(cell) for cell in distinct.tolist()]
         present = sorted(set(codes) - {""})
+        self.saw_one_two |= present == ["1", "2"]
         if event_value is not None:
             wanted = {
                 code_of(value)
@@ -187,6 +191,8 @@ class Cells:
                 raise DataError(
                     f"event_value={event_value!r} never occurs in column {name!r}, which holds {listing(present)}."
                 )
+            if len(others := [code for code in present if not meaning[code]]) > 1:
+                self.notes.append(f"In column {name!r}, these all count as censored: {listing(others)}.")
         elif set(present) <= set(_WORDS) or (
             set(present) <= {*_WORDS, *_ANSWERS} and not _ASKS_THE_OPPOSITE.search(plain(name))
         ):

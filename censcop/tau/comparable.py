@@ -54,8 +54,8 @@ def tsai_statistic(data: Truncated, net: float) -> float:
     return float(net / np.sqrt(((size**2 - 1) / 3 - tied / (3 * size)).sum()))
 
 
-def _net_on_the_diagonal(data: SemiCompeting) -> float:
-    """Concordant less discordant pairs whose two first events are at one and the same time.
+def _net_on_the_diagonal(data: SemiCompeting) -> Array:
+    """For each subject, concordant less discordant pairs whose two first events are at one and the same time.
 
     When times are rounded, a death hides the non-terminal events in the rest of its interval, so these pairs lean to
     discordance even under independence. The test leaves them out.
@@ -63,7 +63,17 @@ def _net_on_the_diagonal(data: SemiCompeting) -> float:
     first = Margin(data._first, data.nonterminal_event)
     dies_then = (data.terminal == first.time) & (data.terminal_event == 1)
     both, dies_only = (np.bincount(first.place, dies_then & seen) for seen in (first.event, ~first.event))
-    return float(both @ (first.at_risk - first.events - dies_only) - (first.events - both) @ dies_only)
+    place, later = first.place, first.at_risk - first.events - dies_only
+    as_relapsing = np.where(dies_then, later[place], -dies_only[place])
+    as_other = np.where(dies_then, (both - first.events)[place], both[place])
+    return running_total(both)[place] + np.where(first.event, as_relapsing, as_other)
+
+
+def _with_error(net: Array, total: Array) -> tuple[float, float]:
+    """The ratio of two sums over pairs, given by subject, and its jackknife standard error."""
+    estimate = float(net.sum() / total.sum())
+    left_out = ratio(net.sum() / 2 - net, total.sum() / 2 - total, estimate)
+    return estimate, float(np.sqrt((len(net) - 1) * left_out.var()))
 
 
 def require_comparable_pairs(count: float) -> None:
@@ -101,14 +111,11 @@ def conditional_tau(
 
     net = 2 * concordant - total if ties == "discordant" else concordant - discordant
     total = concordant + discordant if ties == "drop" else total
-    estimate = float(net.sum() / total.sum())
-    left_out = ratio(net.sum() / 2 - net, total.sum() / 2 - total, estimate)
-    signed = (concordant - discordant).sum() / 2
-    error = float(np.sqrt((len(data) - 1) * left_out.var()))
+    (estimate, error), signed = _with_error(net, total), concordant - discordant
     if isinstance(data, Truncated):
-        statistic = partial(tsai_statistic, data, signed)
+        statistic = partial(tsai_statistic, data, signed.sum() / 2)
     else:
-        statistic = partial(z_score, 2 * (signed - _net_on_the_diagonal(data)) / total.sum(), error, len(data))
+        statistic = partial(z_score, *_with_error(signed - _net_on_the_diagonal(data), total), len(data))
     return KendallTau(
         estimate,
         "conditional",
