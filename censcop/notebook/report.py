@@ -33,7 +33,7 @@ body {{ font: 16px/1.5 system-ui, sans-serif; color: #222; max-width: 46rem; mar
 h1 {{ font-size: 1.6rem; line-height: 1.25; overflow-wrap: anywhere }}
 h2 {{ font-size: 1.15rem; border-bottom: 1px solid #ddd; margin-top: 2rem }}
 table {{ border-collapse: collapse; font-variant-numeric: tabular-nums }} th {{ font-weight: 600 }}
-li {{ margin: 0.3rem 0 }}
+li {{ margin: 0.3rem 0 }} .censcop-summary {{ margin-bottom: 1rem }}
 </style></head><body>{body}</body></html>
 """
 
@@ -95,10 +95,16 @@ class Report:
     def _title(self) -> str:
         return f"Dependence between {self.data.names[0]} and {self.data.names[1]}"
 
+    def _scatter(self, ax: Any) -> None:
+        # Nobody is there to move the legend off the points, so it goes above them.
+        if (legend := self.data.plot(ax).get_legend()) is not None:
+            labels = [text.get_text() for text in legend.get_texts()]
+            ax.legend(legend.legend_handles, labels, loc="lower left", bbox_to_anchor=(0, 1), ncols=4, handletextpad=0)
+
     def _describe(self) -> _Section:
         section = _Section("The data")
         self.cautions += section.show(self.data)
-        section.draw(self.data.plot, f"Scatter plot of {self.data.names[1]} against {self.data.names[0]}.")
+        section.draw(self._scatter, f"Scatter plot of {self.data.names[1]} against {self.data.names[0]}.")
         return section
 
     def _measure(self) -> _Section:
@@ -110,7 +116,7 @@ class Report:
         for method in [None, "assisted"] if censored and len(self.data) <= _ASSISTED_ROWS else [None]:
             with section.attempt("The assisted estimate" if method else "The estimate of tau"):
                 result = kendall_tau(self.data, method, rng=self._rng)
-                self.cautions += section.show(result)
+                self.cautions += [f"Tau ({result._title}). {note}" for note in section.show(result)]
                 self.taus[result.method] = result
         return section
 
@@ -125,7 +131,7 @@ class Report:
                 section.say(f"{row.family}: {row.note}")
             if "aic" in table and (close := (table.aic - table.aic[0] < _CLOSE_AIC).sum()) > 1:
                 self.cautions.append(
-                    f"The first {close} families are within 2 in AIC, so the data do not choose among them."
+                    f"The best {close} fits are within 2 in AIC, so the data do not choose among them."
                 )
         return section
 
@@ -151,7 +157,8 @@ class Report:
             section.say(
                 f"Test of fit: p = {self.test.pvalue:.3f}. {verdict} It was chosen for fitting best, which flatters it."
             )
-            self.cautions += self.test._cautions()
+            own = [note for note in self.test._cautions() if note not in self.cautions]
+            self.cautions += ["Test of fit. " + " ".join(own)] * bool(own)
             if self.test.pvalue <= 0.05:
                 self.cautions.append("No family tried fits well, so trust the estimates that need no model.")
         return section

@@ -227,7 +227,7 @@ def read(
             unasked = flag in one and meaning(flag) is None and variable.event is not None
             if cells.saw_one_two and unasked and not np.any(variable.event == 0):
                 raise DataError(
-                    f"Column {one[flag]!r} is all 1, and the other flag is coded 1/2, where 1 can mean censored. "
+                    f"Column {one[str(flag)]!r} is all 1, and the other flag is coded 1/2, where 1 can mean censored. "
                     "If it means observed here, leave this flag out."
                 )
         found = {v.label: v.time for v in variables}
