@@ -124,7 +124,7 @@ def test_a_killed_study_resumes_with_nothing_lost_or_repeated(tmp_path):
     subprocess.run(command, check=True)
     assert len((tmp_path / "calls").read_text().split()) == 200 - 10 * saved
     whole = cc.study({"mu": [0, 1]}, lambda mu, rng: rng.normal(mu), float, 100, raw=True, n_jobs=1)
-    assert pd.read_csv(tmp_path / "result.csv", float_precision="round_trip").value.tolist() == whole.value.tolist()
+    assert pd.read_csv(tmp_path / "result.csv").value.tolist() == whole.value.tolist()
 
 
 @pytest.mark.parametrize(

@@ -43,7 +43,7 @@ class Explorer:
             )
             for name, labels in self._labels.items()
         }
-        picture = ipywidgets.Image(format="png", tooltip=self._alt)
+        picture = ipywidgets.Image(format="png")
         problem = ipywidgets.Label()
 
         def show() -> None:
