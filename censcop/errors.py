@@ -72,6 +72,11 @@ def check_count(argument: str, value: Any, minimum: int = 1) -> int:
     return int(value)
 
 
+def check_level(level: float) -> None:
+    if not 0 < level < 1:
+        raise DataError(f"level must lie between 0 and 1, such as 0.05; got {level!r}.")
+
+
 def check_options(owner: str, given: Iterable[str], allowed: Iterable[str]) -> None:
     allowed = list(allowed)
     for option in given:

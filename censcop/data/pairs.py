@@ -26,6 +26,11 @@ def side_signs(side: Any) -> tuple[int, int]:
     return first, second
 
 
+def falling(orientation: str, signs: tuple[int, int]) -> Array:
+    """Whether each variable's scale on the copula falls as the variable, turned right-censored, rises."""
+    return np.array([(orientation == "survival") == (sign > 0) for sign in signs])
+
+
 def on_x_clock(x: Array, y: Array, offset: Any) -> tuple[Array, Array]:
     """x and y - offset, rounded just enough that the subtraction breaks no tie."""
     if offset is None:

@@ -10,7 +10,7 @@ from ..copulas import Clayton, Copula
 from ..copulas.base import check_orientation
 from ..data import Pairs
 from ..data.columns import numbers
-from ..data.pairs import side_signs
+from ..data.pairs import falling, side_signs
 from ..errors import DataError, check_choice, check_count
 from ..laws import Law
 from ..numerics import Array, bisect
@@ -89,7 +89,7 @@ def pairs(
         check_choice("censoring", censoring, ("independent", "common", "dependent"))
     # Left-censored variables are drawn negated, and turned back at the end.
     laws = two_laws(margins, signs)
-    reverse = np.array([(check_orientation(orientation) == "survival") != (sign > 0) for sign in signs])
+    reverse = ~falling(check_orientation(orientation), signs)
 
     def levels(source: Copula) -> Array:
         points = source.sample(n, generator)

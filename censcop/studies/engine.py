@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import DataError, check_count
+from ..errors import DataError, check_count, check_level
 from ..resampling import progress, seed_from
 from .checkpoint import Checkpoint
 from .replications import Outcome, Recipe, accepted, digest
@@ -153,8 +153,7 @@ def study(
         raise DataError("methods must be a dict of functions by name, such as {'ipcw': cc.kendall_tau}.")
     if not callable(simulate) or not accepted(simulate, {"rng": None}):
         raise DataError("simulate must be a function with an argument rng, from which it takes all its random numbers.")
-    if not 0 < level < 1:
-        raise DataError(f"level must lie between 0 and 1, such as 0.05; got {level!r}.")
+    check_level(level)
     recipe = Recipe(simulate, {str(name): method for name, method in methods.items()}, level, intervals, seed_from(rng))
     truths = [_truths(truth, design) for design in grid]
 

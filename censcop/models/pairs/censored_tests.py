@@ -8,6 +8,7 @@ import numpy as np
 
 from ...copulas import Copula, Frank
 from ...data import Pairs
+from ...data.pairs import falling
 from ...numerics import frozen
 from ...resampling import replicate
 from ...survival.joint import describe_masses
@@ -35,10 +36,9 @@ def censored_tests(
     data: Pairs = fit.data._in_standard_order()
     sample, rng = Sample.of(data), np.random.default_rng(seed)
     recensor = Recensor(data, sample, _censoring_copula(sample))
-    reverse = np.array([(fit.orientation == "survival") != (sign > 0) for sign in sample.signs])
+    reverse = ~falling(fit.orientation, sample.signs)
 
-    def statistics(sample: Sample, copula: Copula) -> list[float]:
-        distances = Distances(sample, fit.orientation, weights)
+    def statistics(distances: Distances, copula: Copula) -> list[float]:
         return [getattr(distances, name)(copula) for name in names]
 
     def once(_: int) -> list[float]:
@@ -46,11 +46,12 @@ def censored_tests(
         new = recensor(recensor.lifetimes(np.where(reverse, 1 - levels, levels).T), rng)
         own = Sample.of(new)
         found = fit._fitter.solve(new, own)
-        return [bool(found.notes), *statistics(own, found.copula)]
+        return [bool(found.notes), *statistics(Distances(own, fit.orientation, weights), found.copula)]
 
-    observed = statistics(sample, fit.copula)
+    of_data = Distances(sample, fit.orientation, weights)
+    observed = statistics(of_data, fit.copula)
     values, failed = replicate(once, range(n_resamples), n_resamples, "bootstrap")
-    limited = describe_masses(Distances(sample, fit.orientation, weights).masses)[1]
+    limited = describe_masses(of_data.masses)[1]
     notes = (*limited, *["The test has little power in such data."] * bool(limited))
     outside = int(values[:, 0].sum())
     return [

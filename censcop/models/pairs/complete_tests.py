@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ...copulas import Archimedean, Copula, FamilyLike, representative
-from ...errors import DataError, check_choice, check_count
+from ...errors import DataError, check_choice, check_count, check_level
 from ...numerics import Array, frozen
 from ...resampling import progress, seed_from
 from ...results import two_sided_pvalue
@@ -119,8 +119,7 @@ def gof_power(
     truths = list(truths) if isinstance(truths, list | tuple) else [truths]  # type: ignore[list-item]
     if null.n_parameters > 1 or not truths or not all(isinstance(truth, Copula) for truth in truths):
         raise DataError("gof_power takes a one-parameter family and true copulas, such as cc.Frank.from_tau(0.5).")
-    if not 0 < level < 1:
-        raise DataError(f"level must lie between 0 and 1, such as 0.05; got {level!r}.")
+    check_level(level)
     ties = (Ties.none(check_count("n", n, 3)),) * 2
 
     def simulate(copula: Copula, count: int) -> tuple[Array, Array, int]:

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...copulas import Copula, Frank2
+from ...data.pairs import falling
 from ...errors import DataError
 from ...numerics import Array, blocks, ratio
 from ...survival.margin import Margin
@@ -66,11 +67,8 @@ class Coordinate(NamedTuple):
 
 
 def coordinates(sample: Sample, orientation: str, ties: str = "average") -> tuple[Coordinate, Coordinate]:
-    x, y = (
-        Coordinate.of(margin, (orientation == "survival") == (sign > 0), ties)
-        for margin, sign in zip((sample.x, sample.y), sample.signs)
-    )
-    return x, y
+    falls = falling(orientation, sample.signs).tolist()
+    return Coordinate.of(sample.x, falls[0], ties), Coordinate.of(sample.y, falls[1], ties)
 
 
 class Likelihood:
