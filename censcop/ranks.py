@@ -9,11 +9,18 @@ from .numerics import Array, blocks, running_total
 # Below this many comparisons, making them all beats the overhead of the clever route.
 _DIRECT_COMPARISONS = 50_000
 _BITSET_POINTS = 2_000
+_CACHED_POINTS = 40_000
 
 
 def dense_ranks(values: Array) -> Array:
     """0 for the smallest value, 1 for the next distinct one, and so on."""
     return np.unique(values, return_inverse=True)[1]
+
+
+def stable_order(whole_numbers: Array) -> Array:
+    """The order that sorts ranks. Each carries its row in its low bits, as NumPy sorts far faster than it argsorts."""
+    bits = len(whole_numbers).bit_length()
+    return np.sort(whole_numbers.astype(np.int64) << bits | np.arange(len(whole_numbers))) & ((1 << bits) - 1)
 
 
 def inverse_permutation(order: Array) -> Array:
@@ -47,7 +54,7 @@ class Plane:
         self.x, self.y = x, y
         self._direct = len(x) ** 2 <= _DIRECT_COMPARISONS
         if not self._direct:
-            self._by_x, self._by_y = np.argsort(x), np.argsort(y)
+            self._by_x, self._by_y = stable_order(x), stable_order(y)
             self._heights = inverse_permutation(self._by_y)[self._by_x]
             self._x_below, self._y_below = running_total(np.bincount(x)), running_total(np.bincount(y))
 
@@ -84,27 +91,44 @@ def dominance_sums(heights: Array, weights: Array, columns: Array, rows: Array) 
     top (a wavelet matrix). A query whose own bit is 1 collects the points on the 0 side, then follows its side down.
     """
     n = len(heights)
-    total = np.zeros((*weights.shape[:-1], len(columns)))
+    if n > _CACHED_POINTS:
+        return _by_halves(heights, weights, columns, rows)
+    heights, bits = heights.astype(np.int32), rows.astype(np.int32)
+    total, low_weight = np.zeros((*weights.shape[:-1], len(columns))), np.zeros((*weights.shape[:-1], n + 1))
+    # Where a query goes from each column: the first row if it follows the 0 side, the second if it follows the 1 side.
+    next_column, every_column = np.zeros((2, n + 1), dtype=np.int32), np.arange(n + 1, dtype=np.int32)
     # Queries collect from the start of the array; `excess` is the part that lies before their own group.
     group_start, excess = np.zeros(1, dtype=np.intp), np.zeros((*weights.shape[:-1], 1))
     for bit in reversed(range(n.bit_length())):
-        low = heights & (1 << bit) == 0
-        low_count, low_weight = running_total(low), running_total(weights * low)
-        n_low = low_count[-1]
+        low, high = heights & (1 << bit) == 0, bits >> bit & 1
+        np.cumsum(weights * low, axis=-1, out=low_weight[..., 1:])
+        np.cumsum(low, dtype=np.int32, out=next_column[0, 1:])
+        np.subtract(every_column + next_column[0, -1], next_column[0], out=next_column[1])
 
-        high = rows & (1 << bit) != 0
-        total += low_weight.take(columns, axis=-1) * high
-        passed = low_count.take(columns)
-        columns = np.where(high, n_low + columns - passed, passed)
+        total += low_weight.take(columns * high, axis=-1)
+        columns = next_column.take(columns + (n + 1) * high)
 
-        passed = low_count.take(group_start)
-        excess = np.stack([excess, excess + low_weight.take(group_start, axis=-1)], axis=-1)
-        excess = excess.reshape(*weights.shape[:-1], -1)
-        group_start = np.stack([passed, n_low + group_start - passed], axis=-1).ravel()
+        excess = np.repeat(excess, 2, axis=-1)
+        excess[..., 1::2] += low_weight.take(group_start, axis=-1)
+        group_start = next_column.take(group_start, axis=1).T.ravel()
 
-        order = np.concatenate([np.flatnonzero(low), np.flatnonzero(~low)])
+        order = np.concatenate([low.nonzero()[0], (~low).nonzero()[0]])
         heights, weights = heights.take(order), weights.take(order, axis=-1)
     return total - excess.take(rows, axis=-1)
+
+
+def _by_halves(heights: Array, weights: Array, columns: Array, rows: Array) -> Array:
+    """`dominance_sums` for the lower and the upper half of the points apart, so that each fits the cache."""
+    half = len(heights) // 2
+    low = heights < half
+    passed = running_total(low).take(columns)
+    lower, upper, short, tall = (np.flatnonzero(mask) for mask in (low, ~low, rows <= half, rows > half))
+    total, lower_weights = np.empty((*weights.shape[:-1], len(columns))), weights.take(lower, axis=-1)
+    total[..., short] = dominance_sums(heights[lower], lower_weights, passed[short], rows[short])
+    total[..., tall] = running_total(lower_weights).take(passed[tall], axis=-1) + dominance_sums(
+        heights[upper] - half, weights.take(upper, axis=-1), (columns - passed)[tall], rows[tall] - half
+    )
+    return total
 
 
 def dominance_counts(heights: Array, columns: Array, rows: Array) -> Array:
@@ -146,5 +170,11 @@ def sample_taus(x: Array, ys: Array) -> Array:
 
 def weighted_concordance(x: Array, y: Array, weights: Array) -> float:
     """The sum over pairs i < j of w_i w_j sign(x_i - x_j) sign(y_i - y_j)."""
-    plane = Plane(dense_ranks(x), dense_ranks(y))
-    return float(weights @ (plane.sums(weights, "<", "<") - plane.sums(weights, "<", ">")))
+    x, y = dense_ranks(x), dense_ranks(y)
+
+    def tied(groups: Array) -> float:
+        return float(np.sum(np.bincount(groups, weights) ** 2))
+
+    # A pair that is neither tied nor concordant is discordant, so one sweep is enough.
+    untied = (weights.sum() ** 2 - tied(x) - tied(y) + tied(dense_ranks(x * (y.max() + 1) + y))) / 2
+    return float(2 * weights @ Plane(x, y).sums(weights, "<", "<") - untied)

@@ -89,6 +89,8 @@ class Clayton(LogScaleArchimedean):
     def _z_at(self, log_phi: Array) -> Array:
         theta = off_zero(self.theta)
         scaled = log_phi + np.log(np.abs(theta))
+        if (theta > 0).all():
+            return softplus(scaled) / theta
         return np.where(theta > 0, softplus(scaled), np.log1p(-np.minimum(np.exp(scaled), 1))) / theta
 
     def _log_reach(self, z: Array) -> Array:
@@ -96,6 +98,20 @@ class Clayton(LogScaleArchimedean):
 
     def _log_cross_ratio(self, z: Array) -> Array:
         return np.log1p(self.theta) + np.zeros_like(z)
+
+    def _log_drop(self, z_u: Array, z_v: Array) -> Array:
+        """log(u / C(u, v)). Scaling t only scales and shifts this generator, which gives a short cut."""
+        return self._z_at(self._log_phi(z_v) - self.theta * z_u)
+
+    def _conditional_cdf(self, u: Array, v: Array) -> Array:
+        drop = self._log_drop(-np.log(u), -np.log(v))
+        return np.where(drop < np.inf, np.exp(-(1 + self.theta) * drop), 0.0)
+
+    def _logpdf(self, u: Array, v: Array) -> Array:
+        z_u, z_v = -np.log(u), -np.log(v)
+        drop = self._log_drop(z_u, z_v)
+        value = np.log1p(self.theta) + z_v + self.theta * (z_v - z_u) - (1 + 2 * self.theta) * drop
+        return np.where(drop < np.inf, value, -np.inf)
 
     def _sample(self, n: int, rng: np.random.Generator) -> tuple[Array, Array]:
         theta, u, p = float(off_zero(self.theta)), rng.random(n), rng.random(n)

@@ -2,9 +2,10 @@
 
 S(s, t) is the product of the two Kaplan-Meier curves and, over all event times up to (s, t), of
 
-    R (R - N10 - N01 + N11) / ((R - N10) (R - N01)),
+    1 + (R N11 - N10 N01) / ((R - N10) (R - N01)),
 
 where R subjects are at risk in both variables, and N10, N01 and N11 of them have the first event, the second or both.
+Where the denominator is 0 so is the numerator, and the factor is 1.
 """
 
 from __future__ import annotations
@@ -32,37 +33,40 @@ def _count_from(columns: Array, width: int) -> Array:
     return tail_total(np.bincount(columns, minlength=width))
 
 
+def _factors(failing: list[tuple[int, bool]], at_risk: Array, y_events: Array) -> Array:
+    """One row's factors, up to the last column of the subjects who fail in it. Past that N10 = 0, so they are 1."""
+    end = max(failing)[0] + 1
+    risk, n01 = at_risk[:end], y_events[:end]
+    n10 = 1 if len(failing) == 1 else _count_from(np.array(failing)[:, 0], end)
+    top = n01 * -n10
+    for last, y_event in failing:
+        top[last] += risk[last] * y_event
+    return 1 + top / np.maximum((risk - n10) * (risk - n01), 1)
+
+
 def surface_blocks(x: Margin, y: Margin) -> Iterator[Array]:
     """Rows of P(X > s, Y > t), a few at a time. Row and column 0 lie before the first event time; then one for each."""
     row, column = event_grid(x)[1], event_grid(y)[1]
     curve_x, curve_y = (m.survival[np.append(True, m.events > 0)] for m in (x, y))
     order = np.argsort(row)
     starts = running_total(np.bincount(row, minlength=len(curve_x))).tolist()
-    column, x_event, y_event = column[order], x.event[order], y.event[order]
+    subjects = list(zip(column[order].tolist(), x.event[order].tolist(), y.event[order].tolist()))
 
     width = len(curve_y)
-    at_risk, y_events = _count_from(column, width).astype(float), np.bincount(column, y_event, width)
-    dependence, factor = curve_y.copy(), np.empty(width)
+    at_risk, y_events = _count_from(column, width).astype(float), np.bincount(column, y.event, width)
+    dependence = curve_y.copy()
     for block in blocks(len(curve_x), width):
         surface = np.empty((block.stop - block.start, width))
         for s in range(block.start, block.stop):
-            here = slice(starts[s], starts[s + 1])
-            failing = column[here][x_event[here]]
-            if len(failing):
-                # Past the last subject who fails in this row, N10 = 0 and the factor is 1.
-                end = failing.max() + 1
-                risk, n01 = at_risk[:end], y_events[:end]
-                n10 = 1 if len(failing) == 1 else _count_from(failing, end)
-                n11 = np.bincount(failing, y_event[here][x_event[here]], end)
-                spare = risk - n10
-                bottom = spare * (risk - n01)
-                factor.fill(1.0)
-                np.divide(risk * (spare - n01 + n11), bottom, out=factor[:end], where=bottom > 0)
-                dependence *= factor.cumprod()
+            leaving = subjects[starts[s] : starts[s + 1]]
+            if failing := [(last, y_event) for last, x_event, y_event in leaving if x_event]:
+                product = _factors(failing, at_risk, y_events).cumprod()
+                dependence[: len(product)] *= product
+                dependence[len(product) :] *= product[-1]
             np.multiply(dependence, curve_x[s], out=surface[s - block.start])
-            for last, had_event in zip(column[here].tolist(), y_event[here].tolist()):
+            for last, _, y_event in leaving:
                 at_risk[: last + 1] -= 1
-                y_events[last] -= had_event
+                y_events[last] -= y_event
         yield surface
 
 
