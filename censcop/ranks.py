@@ -62,7 +62,7 @@ class Plane:
         """For each corner (x, y), the total weight of the points in one of its quadrants.
 
         `x_is` and `y_is` are "<", "<=", ">" or ">=". The corners are the points themselves unless given.
-        `weights` has one entry for each point, or several such rows.
+        `weights` has one entry for each point, or several such rows. A mask counts its points.
         """
         x, y = self.x if x is None else x, self.y if y is None else y
         # Every relation is "below a bound" or its negation.
@@ -81,7 +81,12 @@ class Plane:
             along_y = running_total(weights.take(self._by_y, axis=-1))
             band = along_y.take(rows, axis=-1)
             total = (along_y[..., -1:] - band if upper else band) - total
-        return total
+        return total.astype(float, copy=False)
+
+
+def _total_type(weights: Array) -> type:
+    """Counting is much quicker than adding floats."""
+    return np.int32 if weights.dtype == bool else np.float64
 
 
 def dominance_sums(heights: Array, weights: Array, columns: Array, rows: Array) -> Array:
@@ -94,14 +99,15 @@ def dominance_sums(heights: Array, weights: Array, columns: Array, rows: Array) 
     if n > _CACHED_POINTS:
         return _by_halves(heights, weights, columns, rows)
     heights, bits = heights.astype(np.int32), rows.astype(np.int32)
-    total, low_weight = np.zeros((*weights.shape[:-1], len(columns))), np.zeros((*weights.shape[:-1], n + 1))
+    kind = _total_type(weights)
+    total, low_weight = (np.zeros((*weights.shape[:-1], size), kind) for size in (len(columns), n + 1))
     # Where a query goes from each column: the first row if it follows the 0 side, the second if it follows the 1 side.
     next_column, every_column = np.zeros((2, n + 1), dtype=np.int32), np.arange(n + 1, dtype=np.int32)
     # Queries collect from the start of the array; `excess` is the part that lies before their own group.
-    group_start, excess = np.zeros(1, dtype=np.intp), np.zeros((*weights.shape[:-1], 1))
+    group_start, excess = np.zeros(1, dtype=np.intp), np.zeros((*weights.shape[:-1], 1), kind)
     for bit in reversed(range(n.bit_length())):
         low, high = heights & (1 << bit) == 0, bits >> bit & 1
-        np.cumsum(weights * low, axis=-1, out=low_weight[..., 1:])
+        np.cumsum(weights * low, axis=-1, dtype=kind, out=low_weight[..., 1:])
         np.cumsum(low, dtype=np.int32, out=next_column[0, 1:])
         np.subtract(every_column + next_column[0, -1], next_column[0], out=next_column[1])
 
@@ -123,7 +129,10 @@ def _by_halves(heights: Array, weights: Array, columns: Array, rows: Array) -> A
     low = heights < half
     passed = running_total(low).take(columns)
     lower, upper, short, tall = (np.flatnonzero(mask) for mask in (low, ~low, rows <= half, rows > half))
-    total, lower_weights = np.empty((*weights.shape[:-1], len(columns))), weights.take(lower, axis=-1)
+    total, lower_weights = (
+        np.empty((*weights.shape[:-1], len(columns)), _total_type(weights)),
+        weights.take(lower, axis=-1),
+    )
     total[..., short] = dominance_sums(heights[lower], lower_weights, passed[short], rows[short])
     total[..., tall] = running_total(lower_weights).take(passed[tall], axis=-1) + dominance_sums(
         heights[upper] - half, weights.take(upper, axis=-1), (columns - passed)[tall], rows[tall] - half
@@ -136,7 +145,7 @@ def dominance_counts(heights: Array, columns: Array, rows: Array) -> Array:
     samples, n = heights.shape
     if n > _BITSET_POINTS:
         queries = zip(heights, *np.broadcast_arrays(columns, rows, heights)[:2])
-        return np.array([dominance_sums(h, np.ones(n), c, r) for h, c, r in queries]).astype(np.intp)
+        return np.array([dominance_sums(h, np.ones(n, bool), c, r) for h, c, r in queries]).astype(np.intp)
 
     # Each 64-bit word holds a set of heights: those met so far, masked to those low enough.
     counts = np.zeros((samples, n), dtype=np.uint16)

@@ -16,7 +16,7 @@ from numpy.typing import ArrayLike
 from .. import style
 from ..data import Pairs
 from ..errors import DataError, check_choice, check_size, listing
-from ..numerics import Array, blocks, ratio, tail_total, unwrap
+from ..numerics import Array, blocks, ratio, running_total, unwrap
 from ..results import Summarized, Summary
 from .curves import points
 from .kernels import Kernel, kernel_named
@@ -51,31 +51,27 @@ def bandwidths(x: Margin, y: Margin, kernel: Kernel, bandwidth: Any) -> tuple[fl
     return float(widths[0]), float(widths[1])
 
 
-def local_hazards(y: Margin, weights: Array) -> Array:
-    """The hazard at each distinct time, for each row of case weights."""
-    order = np.argsort(y.place)
-    starts = len(y) - y.at_risk
-    weights = weights[:, order]
-    at_risk = tail_total(weights)[:, starts]
-    return np.minimum(ratio(np.add.reduceat(weights * y.event[order], starts, axis=1), at_risk), 1)
-
-
 class Beran:
     """A Kaplan-Meier curve in which each subject counts by its closeness to x (Beran 1981)."""
 
     def __init__(self, x: Margin, y: Margin, kernel: Kernel, widths: tuple[float, float]) -> None:
         self.x, self.y, self.kernel, self.widths = x, y, kernel, widths
         self._kept = _support(y)
+        # With the subjects from the latest time to the earliest, each risk set is a run from the start.
+        order = np.argsort(-y.rank)
+        self._x, self._at_risk = x.time[order], y.at_risk[self._kept]
+        self._survivors = self._at_risk - y.events[self._kept]
 
     def atoms(self, at: Array) -> tuple[Array, Array]:
         """Values and masses, with one row for each x. The values may be one row that all share."""
-        weights = self.kernel.density((at[:, None] - self.x.time) / self.widths[0])
-        if (empty := ~weights.any(axis=1)).any():
+        weights = running_total(self.kernel.density((at[:, None] - self._x) / self.widths[0]))
+        if (empty := weights[:, -1] == 0).any():
             raise DataError(
                 f"No subject lies within the bandwidth, {self.widths[0]:.4g}, of x = {listing(at[empty])}. "
                 "Ask nearer the data, or widen the bandwidth."
             )
-        survival = np.cumprod(1 - local_hazards(self.y, weights)[:, self._kept], axis=1)
+        survivors, at_risk = weights.take(self._survivors, axis=1), weights.take(self._at_risk, axis=1)
+        survival = np.cumprod(ratio(survivors, at_risk, 1.0), axis=1)
         survival[:, -1] = 0
         return self.y.times[self._kept], -np.diff(survival, prepend=1.0)
 

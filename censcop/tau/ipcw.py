@@ -41,7 +41,7 @@ class _Sweep:
     def __init__(self, sample: Sample) -> None:
         self.x, self.y = sample.x, sample.y
         self.plane = Plane(sample.x.rank, sample.y.rank)
-        self.ones = np.ones(len(sample))
+        self.everyone = np.ones(len(sample), dtype=bool)
         self.tied = sample.tied
 
     @cached_property
@@ -59,7 +59,7 @@ class _Sweep:
 
     @cached_property
     def _above(self) -> tuple[Array, Array]:
-        return self._nested_with(self.ones, ">")
+        return self._nested_with(self.everyone, ">")
 
     def _discordant(self) -> float:
         raise NotImplementedError
@@ -72,7 +72,7 @@ class _Sweep:
     def tied_weights(self) -> tuple[float, float]:
         """The weight of the pairs tied in x, and of those tied in y."""
         copies = self._copies - 1 - self._above[0]
-        in_x, in_y = self.plane.sums(self.ones, ">=", ">"), self.plane.sums(self.ones, ">", ">=")
+        in_x, in_y = self.plane.sums(self.everyone, ">=", ">"), self.plane.sums(self.everyone, ">", ">=")
         return float(self.nested @ (in_x + copies)), float(self.nested @ (in_y + copies))
 
     def _crossed_influence(self, as_lower: Array, factor: float) -> Array:
@@ -132,8 +132,8 @@ class _Common(_Sweep):
     @cached_property
     def _leading(self) -> tuple[Array, Array]:
         """The weight of the crossed pairs that each subject sets through its x, and through its y."""
-        by_x = self.plane.sums(self.y.event * self.ones, ">", "<", y=np.minimum(self.y.rank, self.y_up_to_x))
-        by_y = self.plane.sums(self.x.event * self.ones, "<", ">", x=np.minimum(self.x.rank, self.x_before_y))
+        by_x = self.plane.sums(self.y.event, ">", "<", y=np.minimum(self.y.rank, self.y_up_to_x))
+        by_y = self.plane.sums(self.x.event, "<", ">", x=np.minimum(self.x.rank, self.x_before_y))
         return self.in_x * by_x, self.in_y * by_y
 
     def _discordant(self) -> float:
