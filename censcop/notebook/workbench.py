@@ -17,7 +17,7 @@ from ..reading.tables import load
 from ..results import as_literal_html
 from ..survival import nonparametric_copula
 from ..tau import kendall_tau
-from ..tau.pairs import ESTIMATORS
+from ..tau.estimators import ESTIMATORS
 from .canvas import picture
 
 _NONE = "(none)"
@@ -206,6 +206,15 @@ def workbench(source: Any = None, name: str | None = None) -> Workbench:
 
 
 def load_ipython_extension(shell: Any) -> None:
+    """What ``%load_ext censcop`` calls. It adds the ``%censcop`` magic, which opens the `workbench`.
+
+    >>> from IPython.core.interactiveshell import InteractiveShell
+    >>> shell = InteractiveShell()
+    >>> cc.load_ipython_extension(shell)
+    >>> shell.find_line_magic("censcop") is not None
+    True
+    """
+
     def censcop(line: str) -> Workbench:
         """Open the censcop workbench: `%censcop frame`, `%censcop "file.csv"`, or `%censcop` alone to upload a file."""
         from IPython.core.error import UsageError

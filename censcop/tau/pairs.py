@@ -1,9 +1,8 @@
-"""The table of estimators for `Pairs`, and the choice of standard error for each."""
+"""Running one estimator on `Pairs`: its checks, its standard error and its summary."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import Any
 
@@ -15,61 +14,14 @@ from ..errors import DataError, check_choice, check_count, check_options, check_
 from ..numerics import Array
 from ..survival.pair_scores import no_orderable_pairs, orderable_score, score_sums
 from ..survival.sample import Sample, require_variation
-from . import conditional, marginal
-from .assisted import assisted
 from .comparable import orderable_by_subject
+from .estimators import ESTIMATORS
 from .ipcw import has_sweep, ipcw, ipcw_influence, observable_share, pair_count
 from .result import AssistedTau, KendallTau, z_score
-from .wang_wells import centred_wang_wells, wang_wells
-from .weighted import mass_shift, mass_shift_influence, recensoring_bootstrap, weighted
+from .weighted import mass_shift_influence, recensoring_bootstrap
 
 _QUICK_QUADRATIC_ROWS = 5000
 _NOTABLE_TAIL, _HEAVY_CENSORING, _STRONG_TAU = 0.1, 0.3, 0.7
-_LAW = ("conditional", "kernel", "bandwidth")
-
-
-@dataclass(frozen=True)
-class Estimator:
-    title: str
-    estimate: Callable[..., float]
-    options: tuple[str, ...] = ()
-    #: The jackknife needs an estimate that changes smoothly with the data, which ranks of imputed values do not.
-    uncertainty: str = "jackknife"
-    #: Whether the estimator treats ties in a way of its own, so that `variant` does not apply.
-    own_ties: bool = False
-    row_limit: int | None = None
-    #: The most rows at which the uncertainty takes only a few seconds.
-    quick_rows: int = 20_000
-    jackknife_groups: int = 250
-    #: A version to test with, if the estimate itself is not centred on 0 under independence.
-    centred: Callable[[Sample], float] | None = None
-
-
-def _conditional(title: str, estimate: Callable[..., float], *more: str, **settings: Any) -> Estimator:
-    return Estimator(title, estimate, (*_LAW, *more), "bootstrap", **{"row_limit": 4000, "quick_rows": 200, **settings})
-
-
-ESTIMATORS = {
-    "ipcw": Estimator("IPCW", ipcw, ("normalized",)),
-    "oakes": Estimator("Oakes", marginal.oakes),
-    "oakes_renormalized": Estimator("renormalized Oakes", marginal.oakes_renormalized, own_ties=True),
-    "brown": Estimator("Brown", marginal.brown, ("margins",), own_ties=True, quick_rows=5000),
-    "weier_basu": Estimator("Weier-Basu", marginal.weier_basu, ("margins",), "bootstrap", quick_rows=5000),
-    "wang_wells": Estimator(
-        "Wang-Wells", wang_wells, ("ties",), own_ties=True, row_limit=50_000, quick_rows=400, centred=centred_wang_wells
-    ),
-    "lim": Estimator("Lim", marginal.lim, quick_rows=5000),
-    "wepa": _conditional("WePa", conditional.wepa),
-    "cobra": _conditional("CoBra", conditional.cobra, own_ties=True, row_limit=1500, quick_rows=100),
-    "coweba": _conditional("CoWeBa", conditional.coweba),
-    "icdf": _conditional("Icdf", conditional.icdf, "n_imputations"),
-    "weighted": Estimator("weighted", weighted, ("form", "normalized"), centred=partial(weighted, form="pairs")),
-    "mass_shift": Estimator(
-        "mass shifting", mass_shift, ("form",), quick_rows=2000, centred=partial(mass_shift, form="pairs")
-    ),
-    "assisted": Estimator("assisted", assisted, row_limit=200_000, quick_rows=2000, jackknife_groups=25),
-    "naive": Estimator("censoring ignored", marginal.naive),
-}
 
 
 def _check_orderable(sample: Sample) -> None:
@@ -124,13 +76,12 @@ class Analysis:
         return float(tau)
 
     def estimate(self) -> float:
-        if self.method == "icdf":
-            return self._evaluate(Sample.of(self._sorted), conditional.icdf, seed=self.seed, **self.options)
+        if self.estimator.noiseless:
+            return self._evaluate(Sample.of(self._sorted), self.estimator.estimate, seed=self.seed, **self.options)
         return self._evaluate(self.sample, self.estimator.estimate, **self.options)
 
     def _on_sample(self, sample: Sample) -> float:
-        # Icdf differs from WePa only by simulation noise, so WePa's resamples serve for both.
-        function = conditional.wepa if self.method == "icdf" else self.estimator.estimate
+        function = self.estimator.noiseless or self.estimator.estimate
         return self._evaluate(sample, function, **{k: v for k, v in self.options.items() if k != "n_imputations"})
 
     @property
@@ -141,7 +92,7 @@ class Analysis:
 
     def choose_uncertainty(self, asked: str | None) -> str:
         if asked is not None:
-            more = ["influence"] * bool(self._influence) + ["recensor"] * (self.method == "weighted")
+            more = ["influence"] * bool(self._influence) + list(self.estimator.own_uncertainty)
             return check_choice("uncertainty", asked, ["jackknife", "bootstrap", *more])
         return (
             "influence"
@@ -209,20 +160,12 @@ class Analysis:
         return ", ".join([self.estimator.title, *details, *["tau-b"] * (self.variant == "b")])
 
     def _follow_up_note(self) -> str:
-        if self.method == "wang_wells":
-            meaning = "This estimate counts the others as discordant, which can even reverse its sign."
-        elif self.method == "assisted":
-            low, high = self.follow_up_bounds()
-            meaning = (
-                "For the others this estimate extrapolates from its working copula. If censoring is independent but no "
-                f"model is assumed, tau could be anything from about {low:.2f} to {high:.2f}."
-            )
-        elif self.method != "ipcw":
-            meaning = "What this estimate makes of the others is an assumption."
-        elif self.options.get("normalized", True):
-            meaning = "This estimate is tau among those pairs."
-        else:
+        meaning = self.estimator.beyond_follow_up
+        if self.method == "ipcw" and not self.options.get("normalized", True):
             meaning = "This estimate scores the others 0."
+        elif "{low" in meaning:
+            low, high = self.follow_up_bounds()
+            meaning = meaning.format(low=low, high=high)
         tails = zip(self.data.names, (self.sample.x.tail, self.sample.y.tail))
         ends = " and ".join(f"{tail:.2f} for {name}" for name, tail in tails if tail > 0)
         return (

@@ -17,7 +17,12 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, repr=False, eq=False)
 class KendallTau(UncertainTau):
-    """An estimate of Kendall's tau, with its standard error, interval and test of no dependence."""
+    """An estimate of Kendall's tau, with its standard error, interval and test of no dependence.
+
+    >>> tau = cc.kendall_tau(cc.datasets.stanford())
+    >>> round(tau.estimate, 3), round(tau.pvalue, 3)
+    (-0.185, 0.002)
+    """
 
     estimate: float
     method: str
@@ -71,7 +76,12 @@ class KendallTau(UncertainTau):
 
 @dataclass(frozen=True, repr=False, eq=False)
 class AssistedTau(KendallTau):
-    """An assisted estimate, which also says how much of it is data and how much is model."""
+    """An assisted estimate, which also says how much of it is data and how much is model.
+
+    >>> tau = cc.kendall_tau(cc.datasets.kidney(), "assisted")
+    >>> print(f"{tau.model_share:.0%}", tau.bounds)
+    53% (-0.407, 0.651)
+    """
 
     _split: tuple[float, float, float] = field(kw_only=True)
 
