@@ -104,7 +104,7 @@ def dominance_sums(heights: Array, weights: Array, columns: Array, rows: Array) 
     # Where a query goes from each column: the first row if it follows the 0 side, the second if it follows the 1 side.
     next_column, every_column = np.zeros((2, n + 1), dtype=np.int32), np.arange(n + 1, dtype=np.int32)
     # Queries collect from the start of the array; `excess` is the part that lies before their own group.
-    group_start, excess = np.zeros(1, dtype=np.intp), np.zeros((*weights.shape[:-1], 1), kind)
+    group_start, excess = np.zeros(1, dtype=np.int32), np.zeros((*weights.shape[:-1], 1), kind)
     for bit in reversed(range(n.bit_length())):
         low, high = heights & (1 << bit) == 0, bits >> bit & 1
         np.cumsum(weights * low, axis=-1, dtype=kind, out=low_weight[..., 1:])
@@ -141,7 +141,10 @@ def _by_halves(heights: Array, weights: Array, columns: Array, rows: Array) -> A
 
 
 def dominance_counts(heights: Array, columns: Array, rows: Array) -> Array:
-    """`dominance_sums` with unit weights, for many small samples at once: one permutation in each row of `heights`."""
+    """`dominance_sums` with unit weights, for many small samples at once.
+
+    Each row of `heights` is one permutation and each row of `rows` its queries. All share their `columns`.
+    """
     samples, n = heights.shape
     if n > _BITSET_POINTS:
         queries = zip(heights, *np.broadcast_arrays(columns, rows, heights)[:2])
@@ -150,13 +153,14 @@ def dominance_counts(heights: Array, columns: Array, rows: Array) -> Array:
     # Each 64-bit word holds a set of heights: those met so far, masked to those low enough.
     counts = np.zeros((samples, n), dtype=np.uint16)
     seen = np.zeros((samples, n + 1), dtype=np.uint64)
-    cells = np.arange(samples)[:, None] * (n + 1) + columns
+    # Without ties, each query ends at its own point, and a slice replaces the gather.
+    ends = slice(1, None) if np.array_equal(columns, np.arange(1, n + 1)) else columns
     for first in range(0, n, 64):
         single = np.zeros(n, dtype=np.uint64)
         single[first : first + 64] = np.uint64(1) << np.arange(min(64, n - first), dtype=np.uint64)
         lower = np.concatenate([np.zeros(1, np.uint64), np.cumsum(single)])
         np.cumsum(single.take(heights), axis=1, out=seen[:, 1:])
-        counts += np.bitwise_count(seen.take(cells) & lower.take(rows))
+        counts += np.bitwise_count(seen[:, ends] & lower.take(rows))
     return counts.astype(np.intp)
 
 

@@ -141,3 +141,14 @@ def test_elliptical_families(name, tau, corner):
         )
         assert copula.conditional_cdf(*corner) == approx(float(given(x)), rel=1e-7, abs=1e-290)
         assert copula.cdf(*corner) == approx(float(exact), rel=1e-5, abs=1e-290)
+
+
+@pytest.mark.parametrize("kind", [cc.Clayton, cc.Gumbel, cc.Normal, cc.Student, cc.Frank])
+@pytest.mark.parametrize("tau", [-0.95, -0.7, -1e-9, 0, 0.3, 0.7, 0.93, 0.99])
+def test_short_cuts_for_ranks_agree_with_the_careful_formulas(kind, tau):
+    copula = kind.from_tau(abs(tau) if kind is cc.Gumbel else tau)
+    u = np.array([1e-6, 1e-3, *np.linspace(0.02, 0.98, 25), 1 - 1e-3, 1 - 1e-6])
+    with np.errstate(all="ignore"):
+        np.testing.assert_allclose(copula._cdf_on_ranks(u[:, None], u), copula.cdf(u[:, None], u), atol=1e-9, rtol=0)
+        scores = copula._sample_ranks(300, np.random.default_rng(0))
+    np.testing.assert_array_equal(np.argsort(scores), np.argsort(copula.sample(300, rng=0).T))

@@ -19,6 +19,9 @@ from ..numerics import (
 )
 from .archimedean import LogScaleArchimedean
 
+# Up to this theta, the plain generators neither overflow nor vanish at ranks from 1e-9 to 1 - 1e-9.
+_SAFE_POWER = 30
+
 
 class Independence(LogScaleArchimedean):
     """C(u, v) = uv, with generator -log t.
@@ -113,13 +116,27 @@ class Clayton(LogScaleArchimedean):
         value = np.log1p(self.theta) + z_v + self.theta * (z_v - z_u) - (1 + 2 * self.theta) * drop
         return np.where(drop < np.inf, value, -np.inf)
 
-    def _sample(self, n: int, rng: np.random.Generator) -> tuple[Array, Array]:
+    def _kendall_cdf(self, t: Array) -> Array:
+        theta = off_zero(self.theta)
+        return t - t * np.expm1(theta * np.log(t)) / theta
+
+    def _cdf_on_ranks(self, u: Array, v: Array) -> Array:
+        theta = off_zero(self.theta)
+        if theta.max() > _SAFE_POWER:
+            return self._cdf(u, v)
+        total = np.expm1(-theta * np.log(u)) + np.expm1(-theta * np.log(v))
+        return np.exp(np.log1p(np.maximum(total, -1)) / -theta)
+
+    def _sample_ranks(self, n: int, rng: np.random.Generator) -> tuple[Array, Array]:
+        """U, and -log phi(V): the conditional distribution function inverts in closed form."""
         theta, u, p = float(off_zero(self.theta)), rng.random(n), rng.random(n)
         if theta == -1:
-            return u, 1 - u
-        # The conditional distribution function inverts in closed form.
-        log_phi = np.log(np.expm1(-theta / (1 + theta) * np.log(p)) / theta) - theta * np.log(u)
-        return u, np.exp(-self._z_at(log_phi))
+            return u, -np.log(u)
+        return u, theta * np.log(u) - np.log(np.expm1(-theta / (1 + theta) * np.log(p)) / theta)
+
+    def _sample(self, n: int, rng: np.random.Generator) -> tuple[Array, Array]:
+        u, score = self._sample_ranks(n, rng)
+        return u, 1 - u if self.theta == -1 else np.exp(-self._z_at(-score))
 
     def _tau(self) -> Any:
         return self.theta / (self.theta + 2)
@@ -158,6 +175,16 @@ class Gumbel(LogScaleArchimedean):
     def _draw_z(self, n: int, rng: np.random.Generator) -> Array:
         # Under K, z is one exponential variable, plus a second with probability 1 / theta.
         return -np.log(rng.random(n) * np.minimum(self.theta * rng.random(n), 1))
+
+    def _sample_ranks(self, n: int, rng: np.random.Generator) -> tuple[Array, Array]:
+        share, log_phi = rng.random(n), self._log_phi(self._draw_z(n, rng))
+        return -np.log(share) - log_phi, -np.log(1 - share) - log_phi
+
+    def _cdf_on_ranks(self, u: Array, v: Array) -> Array:
+        if np.max(self.theta) > _SAFE_POWER:
+            return self._cdf(u, v)
+        total = np.exp(self._log_phi(-np.log(u))) + np.exp(self._log_phi(-np.log(v)))
+        return np.exp(-self._z_at(np.log(total)))
 
     def _tau(self) -> Any:
         return 1 - 1 / self.theta

@@ -88,10 +88,10 @@ class RankSamples:
 
     def fit(self, family: Copula, method: str) -> tuple[Copula, Array]:
         """A copula for each sample, and whether the sample was beyond the family's reach."""
-        u, v = self.points
         if family.n_parameters == 0:
-            return family, np.zeros(len(v), dtype=bool)
+            return family, np.zeros(len(self.heights), dtype=bool)
         if isinstance(family, Frank2):
+            u, v = self.points
             found = [maximize(family, lambda copula, _, row=row: copula._logpdf(u, row).sum()) for row in v]  # type: ignore[misc]
             thetas = np.array([optimum.copula.theta for optimum in found])
             return family._at(tuple(thetas.T[..., None])), np.array([not optimum.converged for optimum in found])
@@ -99,6 +99,7 @@ class RankSamples:
         if method == "itau":
             taus = np.clip(self.taus, low, high)
         else:
+            u, v = self.points
             taus = best_taus(family, lambda copula, rows: copula._logpdf(u, v[rows]).sum(axis=1), len(v))[0]
         return members(family, taus), (taus == low) | (taus == high)
 
