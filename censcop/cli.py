@@ -14,6 +14,7 @@ from typing import Any, NoReturn
 from . import __version__
 from .errors import DataError
 from .notebook import report
+from .notebook.handouts import handout
 from .reading import read
 from .reading.assemble import LAYOUTS
 from .studies.stored import book_folder
@@ -80,9 +81,9 @@ def _parser() -> argparse.ArgumentParser:
     tau.add_argument("--json", action="store_true", help="print JSON")
     _add_input(page)
     _add_input(tau)
-    command("notebooks", _notebooks, "copy out the book's notebooks, overwriting nothing").add_argument(
-        "folder", type=Path
-    )
+    copies = command("notebooks", _notebooks, "copy out the book's notebooks, overwriting nothing")
+    copies.add_argument("folder", type=Path)
+    copies.add_argument("--no-solutions", action="store_true", help="copy the chapters as handouts for a class")
     return parser
 
 
@@ -128,10 +129,11 @@ def _tau(arguments: argparse.Namespace) -> None:
 def _notebooks(arguments: argparse.Namespace) -> None:
     arguments.folder.mkdir(parents=True, exist_ok=True)
     copied = 0
-    for notebook in sorted(book_folder().glob("*.ipynb")):
+    for notebook in sorted(book_folder().glob("[0-9]*.ipynb" if arguments.no_solutions else "*.ipynb")):
+        content = notebook.read_bytes()
         try:
             with (arguments.folder / notebook.name).open("xb") as copy:
-                copy.write(notebook.read_bytes())
+                copy.write(handout(content) if arguments.no_solutions else content)
             copied += 1
         except FileExistsError:
             print(f"Kept your {arguments.folder / notebook.name}")
