@@ -25,7 +25,12 @@ _MOST_ITERATIONS = 500
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Clustering(Summarized):
-    """Clusters of subjects, numbered in increasing order of their centre's time."""
+    """Clusters of subjects, numbered in increasing order of their centre's time.
+
+    >>> found = cc.kmeans([1, 2, 9, 11], [1, 1, 1, 1], [0, 2, 8, 10], k=2)
+    >>> found.centers.round(1).tolist()
+    [[1.5, 1.0], [10.0, 9.0]]
+    """
 
     #: One row for each cluster: the time, then the covariates, in their original units.
     centers: Array
@@ -45,6 +50,7 @@ class Clustering(Summarized):
 
     @property
     def k(self) -> int:
+        """The number of clusters."""
         return len(self.centers)
 
     def plot(self, ax: Axes | None = None, covariate: int = 0) -> Axes:

@@ -1,4 +1,8 @@
-"""One colour-blind-safe look for every figure, and one way to mark a censored point."""
+"""One colour-blind-safe look for every figure, and one way to mark a censored point.
+
+>>> cc.style.BLUE
+'#0072B2'
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,8 @@
-"""Classic data sets. Their sources and licences are in `CREDITS.md`, beside the files."""
+"""Classic data sets. Their sources and licences are in `CREDITS.md`, beside the files.
+
+>>> len(cc.datasets.stanford())
+157
+"""
 
 from __future__ import annotations
 

@@ -170,7 +170,8 @@ def select(
 
     Pairs are ranked by AIC, with both orientations of each asymmetric family unless `orientation` is given;
     `Truncated` data by S (Beaudoin 2007) and `SemiCompeting` data by Q (Heuchenne et al. 2011). The best
-    of the list may still fit badly: ``pvalues=True`` adds each family's default test from `gof`.
+    of the list may still fit badly: ``pvalues=True`` adds each family's default test from `gof`. The winner's
+    interval ignores that it was chosen, and is too narrow (chapter 7).
 
     >>> data = cc.simulate.pairs(cc.Clayton(3), 300, rng=1)
     >>> best = cc.select(data, ["clayton", "frank", "gumbel"]).best

@@ -42,7 +42,12 @@ class Refits:
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Curve(Summarized):
-    """An estimated function of time. Call it to get its values."""
+    """An estimated function of time. Call it to get its values.
+
+    >>> curve = cc.fit(cc.datasets.bone_marrow(), "clayton").nonterminal_survival
+    >>> curve([100, 365]).round(2)
+    array([0.88, 0.64])
+    """
 
     title: str
     #: The points at which it can change.

@@ -25,7 +25,12 @@ def format_theta(theta: Any) -> str:
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Fit(UncertainTau):
-    """A fitted copula. The standard error and the interval are those of tau."""
+    """A fitted copula. The standard error and the interval are those of tau.
+
+    >>> model = cc.fit(cc.datasets.kidney(), "clayton")
+    >>> model.family, round(model.theta, 2), round(model.tau, 2)
+    ('clayton', 0.46, 0.19)
+    """
 
     data: Any
     copula: Copula
@@ -37,10 +42,12 @@ class Fit(UncertainTau):
 
     @property
     def family(self) -> str:
+        """The name of the family."""
         return self.copula.name
 
     @property
     def theta(self) -> Any:
+        """The copula's parameter."""
         return self.copula.theta
 
     @property
@@ -80,7 +87,12 @@ class Fit(UncertainTau):
 
 @dataclass(frozen=True, repr=False, eq=False)
 class GoodnessOfFit(Summarized):
-    """A test of the hypothesis that the data's copula belongs to a family. A small p-value speaks against it."""
+    """A test of the hypothesis that the data's copula belongs to a family. A small p-value speaks against it.
+
+    >>> test = cc.gof(cc.simulate.pairs(cc.Gumbel(3), 100, rng=1), "clayton", n_resamples=99)
+    >>> test.name, test.pvalue, len(test.null_distribution)
+    ('Sn', 0.01, 99)
+    """
 
     #: Which statistic this is.
     name: str
@@ -136,7 +148,12 @@ def bootstrap_pvalue(statistic: float, null: Array) -> float:
 
 
 class GoodnessOfFitTests(Summarized, Mapping[str, GoodnessOfFit]):
-    """Several tests on one set of resamples, by the name of their statistic."""
+    """Several tests on one set of resamples, by the name of their statistic.
+
+    >>> tests = cc.gof(cc.simulate.pairs(cc.Gumbel(3), 100, rng=1), "clayton", ["Sn", "SnK"], n_resamples=99)
+    >>> list(tests), tests["SnK"].pvalue
+    (['Sn', 'SnK'], 0.01)
+    """
 
     def __init__(self, tests: Sequence[GoodnessOfFit]) -> None:
         self._tests = {test.name: test for test in tests}
@@ -167,7 +184,12 @@ class GoodnessOfFitTests(Summarized, Mapping[str, GoodnessOfFit]):
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Selection(Summarized):
-    """Families ranked by how well they fit."""
+    """Families ranked by how well they fit.
+
+    >>> ranking = cc.select(cc.simulate.pairs(cc.Frank(8), 300, rng=1), ["independence", "frank"])
+    >>> ranking.table.family.tolist()
+    ['frank', 'independence']
+    """
 
     #: The fits that succeeded, best first.
     fits: tuple[Fit, ...]
@@ -177,6 +199,7 @@ class Selection(Summarized):
 
     @property
     def best(self) -> Fit:
+        """The first fit. Its interval takes the family as known, and so covers less often than it should."""
         return self.fits[0]
 
     @property

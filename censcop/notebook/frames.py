@@ -67,7 +67,7 @@ def markup(render: Callable[..., Any], labels: Mapping[str, list[str]], start: M
         f"<label><span>{name.replace('_', ' ')}</span>"
         f'<input type="range" name="{name}" min="0" max="{len(values) - 1}" value="{start[name]}" '
         f'data-labels="{html.escape(json.dumps(values))}" autocomplete="off">'
-        f"<output>{html.escape(values[start[name]])}</output></label>"
+        f'<output style="width:{max(map(len, values)) + 1}ch">{html.escape(values[start[name]])}</output></label>'
         for name, values in labels.items()
     )
     return (

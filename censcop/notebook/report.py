@@ -73,7 +73,12 @@ class _Section:
 
 
 class Report:
-    """An analysis, which shows itself in a notebook and prints as text. Its results are None if their step failed."""
+    """An analysis, which shows itself in a notebook and prints as text. Its results are None if their step failed.
+
+    >>> page = cc.report(cc.simulate.pairs(cc.Clayton(3), 100, rng=1))
+    >>> round(page.taus["ipcw"].estimate, 2)  # the truth is 0.6
+    0.63
+    """
 
     def __init__(self, data: Pairs | Truncated | SemiCompeting, rng: Any) -> None:
         self.data, self._rng = data, rng

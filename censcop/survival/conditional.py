@@ -132,7 +132,12 @@ def conditional_law(x: Margin, y: Margin, method: str, kernel: str, bandwidth: A
 
 @dataclass(frozen=True, repr=False, eq=False)
 class ConditionalSurvival(Summarized):
-    """Call it as S(y, x) to get P(Y > y | X = x). The arguments broadcast."""
+    """Call it as S(y, x) to get P(Y > y | X = x). The arguments broadcast.
+
+    >>> law = cc.conditional_survival(cc.datasets.stanford(), bandwidth=10)
+    >>> round(law(y=365, x=40), 2)
+    0.64
+    """
 
     data: Pairs
     method: str

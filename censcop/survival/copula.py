@@ -90,7 +90,12 @@ def _smooth(atoms: Atoms, transformed: bool, width: float, u: Array, v: Array, d
 
 @dataclass(frozen=True, repr=False, eq=False)
 class NonparametricCopula(Summarized):
-    """An estimate of the copula. The arguments of `cdf` and `pdf` broadcast."""
+    """An estimate of the copula. The arguments of `cdf` and `pdf` broadcast.
+
+    >>> estimate = cc.nonparametric_copula(cc.Pairs([1, 2, 3, 4], [2, 1, 4, 3]))
+    >>> estimate.cdf(0.5, 0.5)
+    0.5
+    """
 
     data: Pairs
     method: str

@@ -34,7 +34,12 @@ def step(times: Array, values: Array, t: ArrayLike, start: float = 1.0) -> Any:
 
 @dataclass(frozen=True, repr=False, eq=False)
 class KaplanMeier(Summarized):
-    """A survival curve. Call it to get S(t) = P(T > t); it stays flat after the last time."""
+    """A survival curve. Call it to get S(t) = P(T > t); it stays flat after the last time.
+
+    >>> curve = cc.kaplan_meier([1, 2, 3, 4], [1, 0, 1, 1])
+    >>> curve.at_risk.tolist(), curve(3)
+    ([4, 3, 2, 1], 0.375)
+    """
 
     #: The distinct times at which a subject left. The other arrays have one entry for each.
     times: Array

@@ -56,7 +56,12 @@ def _log_integral(counts: Array, printed: bool, t: Array) -> Array:
 
 @dataclass(frozen=True, repr=False, eq=False)
 class GeneratorEstimate(Summarized):
-    """Call it to get phi(t), on the scale at which its slope at 1 is -1."""
+    """Call it to get phi(t), on the scale at which its slope at 1 is -1.
+
+    >>> phi = cc.estimate_generator(cc.simulate.pairs(cc.Independence(), 5000, rng=1))
+    >>> round(phi.normalized(0.25), 1)  # the truth is log(0.25) / log(0.5)
+    2.0
+    """
 
     method: str
     orientation: str

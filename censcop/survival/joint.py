@@ -56,7 +56,12 @@ class JointSurvival(Summarized):
 
 @dataclass(frozen=True, repr=False, eq=False)
 class DabrowskaSurface(JointSurvival):
-    """Dabrowska's estimate."""
+    """Dabrowska's estimate.
+
+    >>> surface = cc.joint_survival(cc.datasets.kidney())
+    >>> round(surface(100, 100), 2), round(surface.negative_mass, 2)
+    (0.29, -0.47)
+    """
 
     _grids: tuple[Array, Array] = field(kw_only=True)
     _values: Array = field(kw_only=True)
@@ -94,7 +99,12 @@ def describe_masses(masses: Array) -> tuple[list[tuple[str, str]], list[str]]:
 
 @dataclass(frozen=True, repr=False, eq=False)
 class DiscreteJoint(JointSurvival):
-    """A joint law that sits on the subjects who are observed in both variables."""
+    """A joint law that sits on the subjects who are observed in both variables.
+
+    >>> law = cc.joint_survival(cc.Pairs([1, 2, 3, 4], [2, 1, 4, 3]), "weighted")
+    >>> law.masses.tolist(), law.cdf(2, 2)
+    ([0.25, 0.25, 0.25, 0.25], 0.5)
+    """
 
     #: Each subject's mass, before the weighted estimator rescales them to sum to 1.
     masses: Array

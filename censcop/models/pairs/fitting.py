@@ -143,7 +143,14 @@ FITTERS: dict[str, type[Fitter]] = {
 
 @dataclass(frozen=True, repr=False, eq=False)
 class PairsFit(Fit):
-    """A copula fitted to `Pairs`. Its probabilities use the Kaplan-Meier margins, which are flat past the data."""
+    """A copula fitted to `Pairs`. Its probabilities use the Kaplan-Meier margins, which are flat past the data.
+
+    The chances that both catheters, and that at least one, stay free of infection for 30 days:
+
+    >>> model = cc.fit(cc.datasets.kidney(), "clayton")
+    >>> round(model.joint_survival(30, 30), 2), round(model.either_survival(30, 30), 2)
+    (0.44, 0.84)
+    """
 
     _fitter: Fitter = field(kw_only=True)
 

@@ -35,6 +35,10 @@ class SemiCompetingFit(WedgeFit):
 
     The non-terminal margin describes a world without the terminal event only if the copula also holds where nothing is
     seen. The two conditional curves need no such faith. Each curve has a bootstrap band.
+
+    >>> model = cc.fit(cc.datasets.bone_marrow(), "clayton")
+    >>> round(model.tau, 2), round(model.nonterminal_survival(365), 2)
+    (0.8, 0.64)
     """
 
     _STATISTIC = "Q"
