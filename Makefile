@@ -1,10 +1,12 @@
 PYTHON ?= python3
 BIN := $(CURDIR)/.venv/bin
 READY := .venv/.ready
+# lifelines needs an older pandas than the book's, so the benchmarks have an environment of their own.
+BENCH := .venv-bench
 # Notebook kernels start as "python", which must be ours.
 export PATH := $(BIN):$(PATH)
 
-.PHONY: book test lab lint notebooks studies clean
+.PHONY: book test lab lint notebooks handouts studies bench clean
 
 book: $(READY)
 	"$(BIN)/jupyter-book" build . --all --warningiserror --keep-going
@@ -24,6 +26,13 @@ lint: $(READY)
 notebooks: $(READY)
 	"$(BIN)/python" book/_tools/refresh.py
 
+handouts: $(READY)
+	rm -rf _build/handouts
+	"$(BIN)/python" -m censcop notebooks --no-solutions _build/handouts
+
+bench: $(BENCH)/.ready
+	OPENBLAS_NUM_THREADS=1 $(BENCH)/bin/python -m benchmarks $(ARGS)
+
 studies: $(READY)
 	"$(BIN)/python" book/studies/run.py
 
@@ -33,4 +42,9 @@ clean:
 $(READY): requirements.txt pyproject.toml
 	test -x .venv/bin/python || $(PYTHON) -m venv .venv
 	"$(BIN)/python" -m pip install --quiet -r requirements.txt -e .
+	touch $@
+
+$(BENCH)/.ready: pyproject.toml
+	test -x $(BENCH)/bin/python || $(PYTHON) -m venv $(BENCH)
+	$(BENCH)/bin/python -m pip install --quiet -e ".[bench]"
 	touch $@
