@@ -15,8 +15,13 @@ parse:
 html:
   home_page_in_navbar: false
 
+repository:
+  # The one place for the repository's address. Once it is set, each page links to it and can be launched on Binder.
+  url: ""
+  branch: main
+
 launch_buttons:
-  binderhub_url: ""
+  notebook_interface: jupyterlab
 
 sphinx:
   recursive_update: true
@@ -26,7 +31,9 @@ sphinx:
     - sphinx_exercise
     - sphinx-mathjax-offline
   local_extensions:
-    censcop_book: book/_ext
+    explorer_frames: book/_ext
+    page_buttons: book/_ext
+    exercise_numbers: book/_ext
   config:
     autodoc_member_order: bysource
     autodoc_typehints: none

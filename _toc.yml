@@ -9,6 +9,7 @@ parts:
       - file: book/04-one-censored
       - file: book/05-both-censored
       - file: book/06-truncation
+      - file: book/07-conclusion
       - file: book/08-censored-fits
       - file: book/09-semi-competing
       - file: book/10-weighted
@@ -17,8 +18,19 @@ parts:
       - file: book/13-your-own-data
   - caption: Appendices
     chapters:
+      - file: book/families
+      - file: book/glossary
+      - file: book/teaching
+      - file: book/bibliography
+  - caption: The evidence
+    chapters:
+      - file: book/errata
+      - file: book/reproduction
       - file: book/simulations
       - file: book/calibration
+      - file: book/speed
+  - caption: The package
+    chapters:
       - file: book/reference/index
         sections:
           - file: book/reference/data

@@ -10,6 +10,9 @@ import shutil
 import subprocess
 import sys
 import time
+from pathlib import Path
+from urllib.parse import unquote, urlsplit
+from urllib.request import url2pathname
 
 import nbformat
 import pytest
@@ -25,6 +28,7 @@ PAGES = sorted(
     for path in (ROOT / "book").glob(pattern)
 )
 PHONE = {"width": 390, "height": 800}
+DESKTOP = {"width": 1280, "height": 800}
 PATIENCE = 120_000
 
 
@@ -73,6 +77,10 @@ def test_page_of_the_site(page, path):
     assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
     assert page.locator("article img:not([alt]), article img[alt$='.png']").count() == 0
 
+    page.set_viewport_size(DESKTOP)
+    cut_off = "formulas => formulas.filter(f => f.scrollWidth > f.clientWidth + 1).map(f => f.id || f.outerText)"
+    assert page.locator("div.math, div.math mjx-container").evaluate_all(cut_off) == []
+
     source = (ROOT / path).with_suffix(".ipynb")
     assert page.locator(".explorer").count() == (
         source.read_text(encoding="utf-8").count('"Explorer(') if source.exists() else 0
@@ -91,6 +99,24 @@ def test_page_of_the_site(page, path):
             assert shown() != before, f"{slider.get_attribute('name')} changes nothing"
             slider.press(back)
             expect(picture).to_have_attribute("src", start)
+
+
+def test_a_chapter_downloads_from_its_page(page):
+    visit(page, "book/04-one-censored.html")
+    address = page.locator("a.btn-download-source-button").get_attribute("href")
+    assert (SITE / "book" / address).read_bytes() == (ROOT / "book" / "04-one-censored.ipynb").read_bytes()
+    expect(page.locator("#ex-4-2 .admonition-title")).to_contain_text("Exercise 4.2")
+
+
+def test_no_link_inside_the_site_is_dead(page):
+    links, anchors = set(), set()
+    for path in PAGES:
+        visit(page, path)
+        links |= set(page.locator("a[href]").evaluate_all("links => links.map(link => link.href)"))
+        anchors |= {f"{page.url}#{name}" for name in page.locator("[id]").evaluate_all("all => all.map(e => e.id)")}
+    inside = [urlsplit(link) for link in links if link.startswith("file:")]
+    assert inside and [link.path for link in inside if not Path(url2pathname(link.path)).exists()] == []
+    assert {unquote(link.geturl()) for link in inside if link.fragment} - set(map(unquote, anchors)) == set()
 
 
 def test_the_menu_opens_on_a_phone(page):

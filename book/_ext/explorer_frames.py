@@ -1,4 +1,4 @@
-"""The book's Sphinx extension: it gives the explorers their frames, script and style."""
+"""A Sphinx extension that gives the explorers their frames, script and style."""
 
 from __future__ import annotations
 
@@ -62,22 +62,9 @@ def publish_frames(
     )
 
 
-def drop_thebe(
-    app: Sphinx, page: str, template: str, context: dict[str, Any], doctree: Any
-) -> None:
-    """Jupyter Book adds Thebe's scripts twice, which is an error on every page, and this book does not use them."""
-    scripts = context.get("script_files", [])
-    scripts[:] = [
-        s
-        for s in scripts
-        if "thebe" not in f"{s.filename}{s.attributes.get('body', '')}".lower()
-    ]
-
-
 def setup(app: Sphinx) -> dict[str, Any]:
     app.add_css_file("book.css")
     app.add_js_file("explorer.js")
     app.connect("builder-inited", prepare_kernels)
     app.connect("html-page-context", publish_frames)
-    app.connect("html-page-context", drop_thebe, priority=900)
     return {"parallel_read_safe": True}
