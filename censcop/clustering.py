@@ -42,7 +42,9 @@ class Clustering(Summarized):
     distortion: float
     #: The Calinski-Harabasz index for each number of clusters tried. Larger is better.
     scores: dict[int, float]
+    #: That of the kernel which placed the censored subjects.
     bandwidth: float
+    #: The warnings that the summary prints.
     notes: tuple[str, ...]
     _points: Array = field(kw_only=True)
     _event: Array = field(kw_only=True)

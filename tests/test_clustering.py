@@ -36,6 +36,7 @@ def test_censored_subjects_join_the_centre_that_is_nearest_in_expectation():
         near = weights * (time > time[i]) * np.exp(-(((covariate - covariate[i]) / (0.3 * spread)) ** 2) / 2)
         distances = [near @ ((time - t) ** 2 + (covariate[i] - x) ** 2) for t, x in found.centers]
         assert found.labels[i] == np.argmin(distances)
+        assert found.expected_time[i] == approx(near @ time / near.sum())
     assert found.centers == approx(CENTERS, abs=0.15) and np.mean(found.labels[event] == group[event]) > 0.99
 
 

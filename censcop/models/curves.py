@@ -49,6 +49,7 @@ class Curve(Summarized):
     array([0.88, 0.64])
     """
 
+    #: What the curve shows.
     title: str
     #: The points at which it can change.
     times: Array

@@ -32,12 +32,17 @@ class Fit(UncertainTau):
     ('clayton', 0.46, 0.19)
     """
 
+    #: What was fitted.
     data: Any
+    #: The fitted member of the family.
     copula: Copula
+    #: The method of fitting.
     method: str
+    #: Which functions of the two variables the copula joins.
     orientation: str
     #: False if the method has no solution inside the family. The notes then say what was returned instead.
     converged: bool
+    #: The warnings that the summary prints.
     notes: tuple[str, ...]
 
     @property
@@ -96,8 +101,11 @@ class GoodnessOfFit(Summarized):
 
     #: Which statistic this is.
     name: str
+    #: Its value on the data.
     statistic: float
+    #: Small values speak against the family.
     pvalue: float
+    #: The model that was tested.
     fit: Fit
     #: The statistic on each resample. It is empty if the p-value comes from a formula.
     null_distribution: Array
@@ -105,6 +113,7 @@ class GoodnessOfFit(Summarized):
     n_at_boundary: int = 0
     #: Resamples that could not be fitted at all, and were left out.
     n_failed: int = 0
+    #: The warnings that the summary prints.
     notes: tuple[str, ...] = ()
 
     def plot(self, ax: Axes | None = None) -> Axes:

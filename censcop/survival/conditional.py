@@ -139,8 +139,11 @@ class ConditionalSurvival(Summarized):
     0.64
     """
 
+    #: The pairs behind the estimate.
     data: Pairs
+    #: The name of the estimator.
     method: str
+    #: The name of the kernel.
     kernel: str
     #: The kernel's half-widths in x and in y. Only "lpt" uses the second.
     bandwidth: tuple[float, float]

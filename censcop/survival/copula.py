@@ -97,8 +97,11 @@ class NonparametricCopula(Summarized):
     0.5
     """
 
+    #: The pairs behind the estimate.
     data: Pairs
+    #: The name of the estimator.
     method: str
+    #: Which functions of the two variables the copula joins.
     orientation: str
     #: The kernel's standard deviation, or None for the discrete estimator.
     bandwidth: float | None

@@ -43,10 +43,15 @@ class KaplanMeier(Summarized):
 
     #: The distinct times at which a subject left. The other arrays have one entry for each.
     times: Array
+    #: The height of the curve just after each time.
     survival: Array
+    #: The number at risk just before it.
     at_risk: Array
+    #: The number of events at that time.
     events: Array
+    #: The number censored at that time.
     censorings: Array
+    #: The warnings that the summary prints.
     notes: tuple[str, ...] = ()
 
     def __call__(self, t: ArrayLike) -> Any:

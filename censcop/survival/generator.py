@@ -63,8 +63,11 @@ class GeneratorEstimate(Summarized):
     2.0
     """
 
+    #: The name of the estimator.
     method: str
+    #: Which functions of the two variables the copula joins.
     orientation: str
+    #: Whether the formula is the one in print.
     printed: bool
     _counts: Array = field(kw_only=True)
 

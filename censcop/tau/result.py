@@ -24,8 +24,11 @@ class KendallTau(UncertainTau):
     (-0.185, 0.002)
     """
 
+    #: Tau of the two variables as they were given.
     estimate: float
+    #: The name of the estimator.
     method: str
+    #: The number of subjects.
     n: int
     _title: str = field(kw_only=True)
     #: Further rows and notes for the summary.
