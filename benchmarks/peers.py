@@ -186,7 +186,7 @@ def one_censored() -> Iterator[Race]:
         _same("curve", 1e-10),
     )
     yield Race(
-        "Renormalized Oakes tau (2c - 1), n = 100,000",
+        "Concordance (renormalized Oakes), n = 100,000",
         "lifelines",
         lambda: cc.kendall_tau(data, "oakes_renormalized").estimate,
         lambda: 2 * lifelines.utils.concordance_index(data.y, data.x, data.y_event) - 1,
