@@ -288,3 +288,14 @@ def test_limited_follow_up_is_stated():
 def test_bad_requests_say_what_to_do(data, arguments, message):
     with pytest.raises(cc.DataError, match=message):
         cc.kendall_tau(data, **arguments)
+
+
+@pytest.mark.parametrize("scheme", ["independent", cc.Independence()])
+@pytest.mark.parametrize("normalized", [True, False])
+def test_runaway_weights_are_pointed_out(scheme, normalized):
+    """In the first sample one late discordant pair outweighs all the others, and reverses the sign."""
+    for seed, wild in ((16, True), (17, False)):
+        data = cc.simulate.pairs(cc.Frank.from_tau(0.5), 300, 0.6, rng=seed)
+        data = cc.Pairs(data.x, data.y, data.x_event, data.y_event, censoring=scheme)
+        result = cc.kendall_tau(data, normalized=normalized, uncertainty="bootstrap", n_resamples=5)
+        assert (result.estimate < 0) == wild == ("The weights add up to" in repr(result))

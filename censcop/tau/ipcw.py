@@ -209,8 +209,17 @@ def _sweep(sample: Sample) -> _Sweep:
     return _Independent(sample) if sample.censoring == "independent" else _Common(sample)
 
 
+def _sums(sample: Sample) -> _Sweep | _AllPairs:
+    return _sweep(sample) if has_sweep(sample) else _AllPairs(sample)
+
+
 def pair_count(sample: Sample) -> float:
     return len(sample) * (len(sample) - 1) / 2
+
+
+def weight_per_pair(sample: Sample) -> float:
+    """The weights stand in for the pairs that cannot be ordered, so this should be about 1, or less."""
+    return _sums(sample).weights().total / pair_count(sample)
 
 
 def observable_share(sample: Sample) -> float:
@@ -218,11 +227,11 @@ def observable_share(sample: Sample) -> float:
     if min(sample.x.tail, sample.y.tail) == 0 or not has_sweep(sample):
         # Exact if only one curve ends above 0. Otherwise a lower bound, which needs no quadratic sum.
         return max(1 - sample.x.tail**2 - sample.y.tail**2, 0.0)
-    return min(_sweep(sample).weights().total / pair_count(sample), 1.0)
+    return min(weight_per_pair(sample), 1.0)
 
 
 def ipcw(sample: Sample, normalized: bool = True, variant: str = "a") -> float:
-    sums = _sweep(sample) if has_sweep(sample) else _AllPairs(sample)
+    sums = _sums(sample)
     concordant, discordant, total = sums.weights()
     if concordant + discordant < 0.5:
         raise no_orderable_pairs(0)

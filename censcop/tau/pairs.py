@@ -16,12 +16,14 @@ from ..survival.pair_scores import no_orderable_pairs, orderable_score, score_su
 from ..survival.sample import Sample, require_variation
 from .comparable import orderable_by_subject
 from .estimators import ESTIMATORS
-from .ipcw import has_sweep, ipcw, ipcw_influence, observable_share, pair_count
+from .ipcw import has_sweep, ipcw, ipcw_influence, observable_share, pair_count, weight_per_pair
 from .result import AssistedTau, KendallTau, z_score
 from .weighted import mass_shift_influence, recensoring_bootstrap
 
 _QUICK_QUADRATIC_ROWS = 5000
 _NOTABLE_TAIL, _HEAVY_CENSORING, _STRONG_TAU = 0.1, 0.3, 0.7
+# At least a third of the weight is then surplus.
+_RUNAWAY_WEIGHT = 1.5
 
 
 def _check_orderable(sample: Sample) -> None:
@@ -128,8 +130,12 @@ class Analysis:
     def share(self) -> float:
         return self._share
 
+    @property
+    def _weights_are_quick(self) -> bool:
+        return has_sweep(self.sample) or len(self.data) <= _QUICK_QUADRATIC_ROWS
+
     def follow_up_bounds(self) -> tuple[float, float]:
-        if not has_sweep(self.sample) and len(self.data) > _QUICK_QUADRATIC_ROWS:
+        if not self._weights_are_quick:
             return self.split()[1:]
         among = self.sample.sign * ipcw(self.sample)
         return among * self._share - (1 - self._share), among * self._share + (1 - self._share)
@@ -173,19 +179,28 @@ class Analysis:
             f"About {self._share:.0%} of pairs could ever be ordered. {meaning}"
         )
 
+    def _weight_notes(self, estimate: float) -> list[str]:
+        if self._weights_are_quick and (weight := weight_per_pair(self.sample)) > _RUNAWAY_WEIGHT:
+            return [
+                f"The weights add up to {weight:.1f} times the number of pairs, so a few late pairs decide this "
+                "estimate and it may be far out. Check the censoring scheme, and compare method='assisted'."
+            ]
+        least_censored = 1 - max(self.sample.x.event.mean(), self.sample.y.event.mean())
+        if self.sample.censoring != "common" and least_censored > _HEAVY_CENSORING and abs(estimate) > _STRONG_TAU:
+            return [
+                "With strong dependence and both variables heavily censored, a few weights are large and the interval "
+                "covers a little less than it should. method='assisted' is far more precise here."
+            ]
+        return []
+
     def describe(self, estimate: float) -> tuple[list[tuple[str, str]], list[str]]:
         rows, notes = [("subjects", f"{len(self.data):,}"), ("censoring", self.data._describe_censoring())], []
         if self.method == "naive" and not self.data._complete:
             notes.append("Censored values were taken as observed, which biases tau. Use method='ipcw'.")
         elif max(self.sample.x.tail, self.sample.y.tail) > _NOTABLE_TAIL:
             notes.append(self._follow_up_note())
-        least_censored = 1 - max(self.sample.x.event.mean(), self.sample.y.event.mean())
-        separate = self.sample.censoring != "common"
-        if self.method == "ipcw" and separate and least_censored > _HEAVY_CENSORING and abs(estimate) > _STRONG_TAU:
-            notes.append(
-                "With strong dependence and both variables heavily censored, a few weights are large and the interval "
-                "covers a little less than it should. method='assisted' is far more precise here."
-            )
+        if self.method == "ipcw":
+            notes += self._weight_notes(estimate)
         if self._printed:
             notes.append("The printed form is biased upwards. form='pairs' is less so, and gives the p-value.")
         if abs(estimate) > 1 + 1e-9:
