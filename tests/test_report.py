@@ -9,6 +9,7 @@ from pytest import approx
 
 import censcop as cc
 from censcop.cli import main
+from censcop.notebook import methods_text
 
 HOSTILE = ("<b>cost</b> $\\oops{$", "<script>alert(1)</script>")
 KIDNEY = cc.datasets.kidney()
@@ -31,6 +32,8 @@ def test_a_report_has_every_part_and_keeps_names_as_text(kind, tmp_path):
     assert f"{cc.kendall_tau(data).estimate:.3f}" in page and f"p = {analysis.test.pvalue:.3f}" in page
     assert all(title in repr(analysis) for title in ("In brief", "Cautions", "Methods"))
     assert not plt.get_fignums()
+    caption = methods_text.DIAGNOSTICS[type(data)]
+    assert html.escape(caption) in page and caption not in repr(analysis)
 
 
 def test_a_step_that_fails_is_explained_and_the_rest_goes_on():

@@ -186,7 +186,7 @@ class GoodnessOfFitTests(Summarized, Mapping[str, GoodnessOfFit]):
 
     def _summary(self) -> Summary:
         first = next(iter(self.values()))
-        rows = [(name, f"{test.statistic:<8.4g}  p = {test.pvalue:.3f}") for name, test in self.items()]
+        rows = [(name, f"{test.statistic:.4g},".ljust(10) + f" p = {test.pvalue:.3f}") for name, test in self.items()]
         notes = dict.fromkeys(note for test in self.values() for note in test._cautions())
         return Summary(first._summary().title, rows + first._model_rows(), list(notes))
 

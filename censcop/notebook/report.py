@@ -58,11 +58,11 @@ class _Section:
         self.parts.append((bare.text(), bare.html()))
         return list(summary.notes)
 
-    def draw(self, plot: Callable[..., Any], description: str) -> None:
+    def draw(self, plot: Callable[..., Any], description: str, caption: str = "") -> None:
+        """The text form has no pictures, and so no captions."""
         source = "data:image/png;base64," + base64.b64encode(picture(plot)).decode()
-        self.parts.append(
-            ("", f'<img src="{source}" alt="{html.escape(description)}" style="width:100%;max-width:640px">')
-        )
+        image = f'<img src="{source}" alt="{html.escape(description)}" style="width:100%;max-width:640px">'
+        self.parts.append(("", image + (caption and f"<p>{html.escape(caption)}</p>")))
 
     @contextmanager
     def attempt(self, what: str) -> Iterator[None]:
@@ -135,9 +135,8 @@ class Report:
             for row in table[~table.converged].itertuples():
                 section.say(f"{row.family}: {row.note}")
             if "aic" in table and (close := (table.aic - table.aic[0] < _CLOSE_AIC).sum()) > 1:
-                self.cautions.append(
-                    f"The best {close} fits are within 2 in AIC, so the data do not choose among them."
-                )
+                which = f"All {close}" if close == len(table) else f"The best {close}"
+                self.cautions.append(f"{which} fits are within 2 in AIC, so the data do not choose among them.")
         return section
 
     def _check_best(self) -> _Section:
@@ -147,8 +146,8 @@ class Report:
         best: Fit = self.selection.best
         self.cautions += section.show(best)
         with section.attempt("The diagnostic plot"):
-            section.draw(best.plot, f"Diagnostic plot of the {best.family} model against the data.")
-            section.say(methods_text.DIAGNOSTICS[type(self.data)])
+            description = f"Diagnostic plot of the {best.family} model against the data."
+            section.draw(best.plot, description, methods_text.DIAGNOSTICS[type(self.data)])
         with section.attempt("The test of its fit"):
             if len(self.data) > _TEST_ROWS:
                 raise DataError(f"It is slow past {_TEST_ROWS:,} rows, so it is left for you to run, with cc.gof.")

@@ -70,7 +70,7 @@ class KendallTau(UncertainTau):
     def _summary(self) -> Summary:
         rows, notes = self._describe_uncertainty()
         if len(rows) > 1:
-            rows.append(("p-value", f"{format_pvalue(self.pvalue)} (no dependence)"))
+            rows.append(("p-value", f"{format_pvalue(self.pvalue)} (test of no dependence)"))
         details, cautions = self._describe()
         return Summary(
             f"Kendall's tau: {self._title}", [("estimate", f"{self.estimate:.3f}"), *rows, *details], notes + cautions
