@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import shutil
 import subprocess
+import sys
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
@@ -14,7 +15,7 @@ ROOT = Path(__file__).resolve().parents[1]
 
 
 def _make(target: str) -> None:
-    subprocess.run(["make", target], cwd=ROOT, check=True, stdout=subprocess.DEVNULL)
+    subprocess.run(["make", target], cwd=ROOT, check=True, stdout=sys.stderr)
 
 
 def run() -> Iterator[Row]:
