@@ -34,6 +34,7 @@ sphinx:
     explorer_frames: book/_ext
     page_buttons: book/_ext
     exercise_numbers: book/_ext
+    parallel_pages: book/_ext
   config:
     autodoc_member_order: bysource
     autodoc_typehints: none

@@ -11,11 +11,12 @@ import subprocess
 import sys
 import time
 from pathlib import Path
-from urllib.parse import unquote, urlsplit
+from urllib.parse import unquote, urljoin, urlsplit
 from urllib.request import url2pathname
 
 import nbformat
 import pytest
+from bs4 import BeautifulSoup
 from playwright.sync_api import expect, sync_playwright
 from support import ROOT
 
@@ -60,10 +61,14 @@ def page(browser):
     assert problems == []
 
 
-def visit(page, path):
+def built(path):
     if not (SITE / "index.html").exists():
         unavailable("the site is not built: run `make book`")
-    page.goto((SITE / path).as_uri())
+    return SITE / path
+
+
+def visit(page, path):
+    page.goto(built(path).as_uri())
 
 
 @pytest.mark.parametrize("path", PAGES, ids=lambda path: path.stem)
@@ -108,12 +113,12 @@ def test_a_chapter_downloads_from_its_page(page):
     expect(page.locator("#ex-4-2 .admonition-title")).to_contain_text("Exercise 4.2")
 
 
-def test_no_link_inside_the_site_is_dead(page):
+def test_no_link_inside_the_site_is_dead():
     links, anchors = set(), set()
     for path in PAGES:
-        visit(page, path)
-        links |= set(page.locator("a[href]").evaluate_all("links => links.map(link => link.href)"))
-        anchors |= {f"{page.url}#{name}" for name in page.locator("[id]").evaluate_all("all => all.map(e => e.id)")}
+        address, content = built(path).as_uri(), BeautifulSoup(built(path).read_bytes(), "html.parser")
+        links |= {urljoin(address, link["href"]) for link in content("a", href=True)}
+        anchors |= {f"{address}#{element['id']}" for element in content(id=True)}
     inside = [urlsplit(link) for link in links if link.startswith("file:")]
     assert inside and [link.path for link in inside if not Path(url2pathname(link.path)).exists()] == []
     assert {unquote(link.geturl()) for link in inside if link.fragment} - set(map(unquote, anchors)) == set()
