@@ -9,7 +9,9 @@ from scipy import integrate, stats
 from support import ROOT, random_pairs, reference, seeds
 
 import censcop as cc
+from censcop.survival.conditional import local_hazards
 from censcop.survival.kernels import KERNELS
+from censcop.survival.margin import Margin
 
 
 @pytest.mark.parametrize("key, table", list(reference("km_channing").groupby(["group", "given_alive_at"])))
@@ -108,3 +110,10 @@ def test_conditional_survival_refuses_what_it_cannot_know():
         cc.conditional_survival(cc.datasets.stanford())(100, 150)
     with pytest.raises(cc.DataError, match="joint_survival"):
         cc.conditional_survival(cc.datasets.kidney())
+
+
+def test_local_hazards_by_hand():
+    # At time 2, with the second weights: the death weighs 3, and those at risk weigh 3 + 1 + 2.
+    y = Margin(np.array([2.0, 1, 2, 3]), np.array([1, 1, 0, 1]))
+    hazards = local_hazards(y, np.array([[1.0, 1, 1, 1], [3, 0, 1, 2]]))
+    assert hazards == approx(np.array([[1 / 4, 1 / 3, 1], [0, 1 / 2, 1]]))

@@ -16,7 +16,7 @@ from numpy.typing import ArrayLike
 from .. import style
 from ..data import Pairs
 from ..errors import DataError, check_choice, check_size, listing
-from ..numerics import Array, blocks, ratio, running_total, unwrap
+from ..numerics import Array, blocks, ratio, running_total, tail_total, unwrap
 from ..results import Summarized, Summary
 from .curves import points
 from .kernels import Kernel, kernel_named
@@ -49,6 +49,15 @@ def bandwidths(x: Margin, y: Margin, kernel: Kernel, bandwidth: Any) -> tuple[fl
             )
         widths[: len(given)] = given
     return float(widths[0]), float(widths[1])
+
+
+def local_hazards(y: Margin, weights: Array) -> Array:
+    """The hazard at each distinct time, for each row of case weights."""
+    order = np.argsort(y.place)
+    starts = len(y) - y.at_risk
+    weights = weights[:, order]
+    at_risk = tail_total(weights)[:, starts]
+    return np.minimum(ratio(np.add.reduceat(weights * y.event[order], starts, axis=1), at_risk), 1)
 
 
 class Beran:

@@ -15,7 +15,7 @@ from ..numerics import Array
 from ..survival.pair_scores import no_orderable_pairs, orderable_score, score_sums
 from ..survival.sample import Sample, require_variation
 from .comparable import orderable_by_subject
-from .estimators import ESTIMATORS
+from .estimators import ESTIMATORS, Estimator
 from .ipcw import has_sweep, ipcw, ipcw_influence, observable_share, pair_count, weight_per_pair
 from .result import AssistedTau, KendallTau, z_score
 from .weighted import mass_shift_influence, recensoring_bootstrap
@@ -47,7 +47,7 @@ class Analysis:
     """One estimator with its options, on one data set."""
 
     def __init__(self, data: Pairs, method: str, variant: str, seed: int, options: dict[str, Any]) -> None:
-        self.estimator = ESTIMATORS[check_choice("method", method, ESTIMATORS)]
+        self.estimator: Estimator = ESTIMATORS[check_choice("method", method, ESTIMATORS)]
         check_options(f"method={method!r}", options, self.estimator.options)
         self.data, self.method, self.seed, self.options = data, method, seed, options
         self.variant = check_choice("variant", variant, ("a", "b"))
