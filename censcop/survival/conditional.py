@@ -51,6 +51,7 @@ def bandwidths(x: Margin, y: Margin, kernel: Kernel, bandwidth: Any) -> tuple[fl
     return float(widths[0]), float(widths[1])
 
 
+# Released, so it stays for outside callers. Beran reads its risk sets off one running total, which is faster.
 def local_hazards(y: Margin, weights: Array) -> Array:
     """The hazard at each distinct time, for each row of case weights."""
     order = np.argsort(y.place)
